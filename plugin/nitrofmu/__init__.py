@@ -1,0 +1,35 @@
+"""Nitrogen removal in activated sludge, as FMUs and co-simulated plants.
+
+The names in `__all__` are the public interface. Everything in the subpackages is private.
+"""
+
+import builtins
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from nitrofmu.files.errors import InputError, NitrofmuError, SimulationError
+from nitrofmu.files.version import __version__
+
+if TYPE_CHECKING:
+    pass
+
+# Imported on first use, so that `nitrofmu --help` does not wait for CasADi and pandas.
+_HOMES: dict[str, str] = {
+}
+
+__all__ = [
+    "InputError",
+    "NitrofmuError",
+    "SimulationError",
+    "__version__",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'nitrofmu' has no attribute {name!r}")
+    return getattr(import_module(f"nitrofmu.{_HOMES[name]}"), name)
+
+
+def __dir__() -> builtins.list[str]:
+    return sorted(__all__)

@@ -1,0 +1,3 @@
+from nitrofmu.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Reactors, clarifiers, aeration, controllers and sensors."""

@@ -1,0 +1,32 @@
+"""The `nitrofmu` command: its subcommands and its exit statuses."""
+
+import sys
+
+import typer
+
+from nitrofmu.files.errors import InputError, NitrofmuError
+from nitrofmu.files.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"nitrofmu {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(version: bool = typer.Option(False, "--version", callback=_version, help="Show the version.")) -> None:
+    """Nitrogen removal in activated sludge, as FMUs and co-simulated plants."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a legacy console cannot show µ or °
+    try:
+        app()
+    except (NitrofmuError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

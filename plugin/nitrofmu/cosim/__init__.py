@@ -1,0 +1,1 @@
+"""The FMPy engines, results and balances."""

@@ -1,0 +1,1 @@
+"""Blocks printed as FMUs, Modelica and SSP."""

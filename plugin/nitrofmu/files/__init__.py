@@ -1,0 +1,1 @@
+"""Errors, limits and the reading and writing of files."""

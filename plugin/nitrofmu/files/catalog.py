@@ -1,0 +1,42 @@
+"""The shipped models, plants and scenarios, and how a name or a path finds one."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from nitrofmu.files.errors import InputError, Place, suggest
+from nitrofmu.files.output import PathLike
+
+FOLDERS = {"model": "fmus", "plant": "plantmodels", "scenario": "scenarios"}
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the three folders inside the package; a checkout has them at its top level.
+DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parents[1]
+COMPONENT_LIST = DATA / "fmus" / "components.yaml"
+
+
+def shipped(kind: str) -> dict[str, Path]:
+    paths = sorted((DATA / FOLDERS[kind]).glob("*.yaml"))
+    return {path.stem: path for path in paths if path != COMPONENT_LIST}
+
+
+def locate(name: PathLike, kinds: Sequence[str], folder: Path = Path(), place: Place | None = None) -> Path:
+    """The first of these kinds shipped under that name, else the file at that path from `folder`."""
+    text = str(name)
+    for kind in kinds:
+        if text in shipped(kind):
+            return shipped(kind)[text]
+    path = folder / Path(text.replace("\\", "/")).expanduser()
+    for candidate in (folder / text, path, Path(f"{path}.yaml"), Path(f"{path}.yml")):
+        if _is_file(candidate):
+            return candidate
+    if path.suffix or "/" in text:
+        raise InputError(f"there is no file '{path}'", place, "Check the path and its spelling.")
+    known = [known for kind in kinds for known in shipped(kind)]
+    raise InputError(f"no {' or '.join(kinds)} is called '{text}'", place, suggest(text, known))
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # a name too long for the file system
+        return False

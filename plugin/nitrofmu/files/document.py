@@ -1,0 +1,204 @@
+"""YAML files as plain data that remembers where each value stood."""
+
+import types
+import typing
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from nitrofmu.files import limits
+from nitrofmu.files.errors import InputError, Place, raise_all, suggest
+from nitrofmu.files.text import read_text
+
+FORMAT = 1
+Key = str | int
+Schema = TypeVar("Schema", bound=BaseModel)
+
+_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_SHAPES = {
+    "dict_type": "a mapping of 'key: value' lines",
+    "model_type": "a mapping of 'key: value' lines",
+    "list_type": "a list, such as [a, b]",
+    "string_type": "a single value",
+}
+
+
+class Strict(BaseModel):
+    """The base of every file schema: a misspelt key is an error."""
+
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+
+
+@dataclass(frozen=True)
+class Document:
+    """Scalars stay text, so `no`, `1e-3` and `06:00` mean what the schema says and not what YAML 1.1 guesses."""
+
+    source: str
+    data: Any
+    folder: Path = Path()
+    text: str = ""
+    marks: Mapping[tuple[Key, ...], tuple[int, int]] = field(default_factory=dict)
+    root: tuple[Key, ...] = ()
+
+    def place(self, *keys: Key) -> Place:
+        """Where that entry stands, or the nearest entry around it."""
+        path = self.root + keys
+        while path and path not in self.marks:
+            path = path[:-1]
+        if path not in self.marks:
+            return Place(self.source)
+        line, column = self.marks[path]
+        return _place(self.source, self.text, line, column)
+
+    def part(self, *keys: Key) -> "Document":
+        data = self.data
+        for key in keys:
+            data = data[key]
+        return replace(self, data=data, root=self.root + keys)
+
+    def error(self, keys: tuple[Key, ...], problem: str, cure: str = "") -> InputError:
+        return InputError(problem, self.place(*keys), cure)
+
+    def validate(self, schema: type[Schema]) -> Schema:
+        try:
+            return schema.model_validate(self.data)
+        except ValidationError as failure:
+            details = failure.errors()
+        unknown = {d["loc"][:-1] for d in details if d["type"] == "extra_forbidden"}
+        errors: dict[Place, InputError] = {}
+        for detail in details:
+            # A key that is missing beside a misspelt one is the same fault.
+            if detail["type"] != "missing" or detail["loc"][:-1] not in unknown:
+                error = self._explain(schema, detail)
+                errors.setdefault(error.place or Place(self.source), error)
+        raise_all(list(errors.values()))
+        raise AssertionError("a failed validation has at least one error")
+
+    def _explain(self, schema: type[BaseModel], detail: Mapping[str, Any]) -> InputError:
+        keys, kind = tuple(detail["loc"]), detail["type"]
+        name = str(keys[-1]) if keys else "the file"
+        if kind == "extra_forbidden":
+            return self.error(keys, f"unknown key '{name}'", suggest(name, _keys_at(schema, keys[:-1])))
+        if kind == "missing":
+            return self.error(keys, f"'{name}' is missing", f"Add '{name}: ...' here.")
+        if kind == "literal_error":
+            cure = f"Write {detail['ctx']['expected']}."
+            return self.error(keys, f"'{name}' cannot be {str(detail['input'])[:60]!r}", cure)
+        if kind in _SHAPES:
+            fault = "is empty" if detail["input"] is None else "has the wrong shape"
+            return self.error(keys, f"'{name}' {fault}", f"Write {_SHAPES[kind]}.")
+        return self.error(keys, f"'{name}' is not valid", detail["msg"].removeprefix("Value error, ") + ".")
+
+
+def read_document(path: Path) -> Document:
+    """Read a nitrofmu file and check its `format`."""
+    document = parse_document(read_text(path, limits.YAML_BYTES), str(path), path.parent)
+    if not isinstance(document.data, dict):
+        raise InputError("holds no 'key: value' lines", Place(str(path)), "Start from 'nitrofmu new NAME'.")
+    version = document.data.get("format")
+    if version is None:
+        raise InputError("'format' is missing", Place(str(path), 1), f"Start the file with 'format: {FORMAT}'.")
+    if version not in (str(FORMAT), f"{FORMAT}.0"):
+        cure = f"This release reads 'format: {FORMAT}'. A higher number needs a newer nitrofmu."
+        raise document.error(("format",), f"format {version} is not known", cure)
+    document.data["format"] = FORMAT
+    return document
+
+
+def parse_document(text: str, source: str, folder: Path = Path()) -> Document:
+    # Text pasted from a web page or a word processor carries no-break spaces.
+    text = text.replace("\u00a0", " ").replace("\u202f", " ")
+    reader = _Reader(source, text)
+    try:
+        reader.check_depth()
+        node = yaml.compose(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        place = _place(source, text, mark.line, mark.column) if mark else Place(source)
+        cure = "Indent with spaces, not tabs." if "\t" in place.text else "Check the indentation, colons and quotes."
+        raise InputError(f"this is not valid YAML: {error.problem}", place, cure) from None
+    except yaml.YAMLError as error:
+        raise InputError(f"this is not valid YAML: {error}", Place(source), "Remove that character.") from None
+    data = None if node is None else reader.convert(node, ())
+    return Document(source, data, folder, text, reader.marks)
+
+
+def _place(source: str, text: str, line: int, column: int) -> Place:
+    lines = text.split("\n", line + 1)
+    return Place(source, line + 1, column + 1, lines[line] if line < len(lines) else "")
+
+
+class _Reader:
+    def __init__(self, source: str, text: str) -> None:
+        self.source, self.text = source, text
+        self.marks: dict[tuple[Key, ...], tuple[int, int]] = {}
+        self.count = 0
+
+    def error(self, node: Any, problem: str, cure: str) -> InputError:
+        return InputError(problem, _place(self.source, self.text, node.start_mark.line, node.start_mark.column), cure)
+
+    def too_deep(self, node: Any) -> InputError:
+        return self.error(node, f"nesting passes the limit of {limits.YAML_DEPTH} levels", "Flatten the file.")
+
+    def check_depth(self) -> None:
+        """On the event stream, because composing recurses."""
+        depth = 0
+        for event in yaml.parse(self.text, _Loader):
+            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+            if depth > limits.YAML_DEPTH:
+                raise self.too_deep(event)
+
+    def convert(self, node: yaml.Node, path: tuple[Key, ...], depth: int = 0) -> Any:
+        self.count += 1
+        if self.count > limits.YAML_NODES:
+            problem = f"the file and its aliases expand past the limit of {limits.YAML_NODES:,} values"
+            raise self.error(node, problem, "Use fewer aliases, and put long series in a table.")
+        if depth > limits.YAML_DEPTH:
+            raise self.too_deep(node)
+        if not node.tag.startswith("tag:yaml.org,2002:") or "python" in node.tag:
+            raise self.error(node, f"the tag '{node.tag}' is not allowed", "Remove it, or quote the text.")
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.tag.endswith(":null") else node.value
+        if isinstance(node, yaml.SequenceNode):
+            for index, item in enumerate(node.value):
+                self.marks[(*path, index)] = (item.start_mark.line, item.start_mark.column)
+            return [self.convert(item, (*path, index), depth + 1) for index, item in enumerate(node.value)]
+        return self.mapping(node, path, depth)
+
+    def mapping(self, node: yaml.Node, path: tuple[Key, ...], depth: int) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        for key, value in sorted(node.value, key=lambda pair: not pair[0].tag.endswith(":merge")):
+            if not isinstance(key, yaml.ScalarNode):
+                raise self.error(key, "a key must be a plain name", "Remove the brackets, or quote the text.")
+            if key.tag.endswith(":merge"):
+                for base in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                    if not isinstance(base, yaml.MappingNode):
+                        raise self.error(key, "'<<' merges mappings only", "Point it at a mapping.")
+                    merged = self.convert(base, path, depth + 1) | merged
+                continue
+            if key.value in own:
+                first = self.marks[(*path, key.value)][0] + 1
+                raise self.error(key, f"duplicate key '{key.value}', first on line {first}", "Keep one of the two.")
+            self.marks[(*path, key.value)] = (key.start_mark.line, key.start_mark.column)
+            own[key.value] = self.convert(value, (*path, key.value), depth + 1)
+        return merged | own
+
+
+def _keys_at(annotation: Any, path: tuple[Key, ...]) -> list[str]:
+    """The keys that a schema allows under that path."""
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is typing.Annotated:
+        return _keys_at(arguments[0], path)
+    if origin in (typing.Union, types.UnionType):
+        return [key for option in arguments for key in _keys_at(option, path)]
+    if origin in (list, dict):
+        return _keys_at(arguments[-1], path[1:])
+    if not (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
+        return []
+    fields = {info.alias or name: info.annotation for name, info in annotation.model_fields.items()}
+    return _keys_at(fields.get(str(path[0])), path[1:]) if path else list(fields)

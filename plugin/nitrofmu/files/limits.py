@@ -1,0 +1,15 @@
+"""Ceilings on input, well above real use, so that a runaway file gets a quick refusal."""
+
+YAML_BYTES = 2_000_000
+YAML_DEPTH = 30
+YAML_NODES = 100_000  # counted after aliases are expanded
+TABLE_BYTES = 200_000_000
+EXPRESSION_CHARACTERS = 4_000
+EXPRESSION_DEPTH = 60
+COMPONENTS = 100
+PROCESSES = 200
+UNITS = 200
+SETTLER_LAYERS = 50
+OUTPUT_ROWS = 2_000_000
+OUTPUT_VALUES = 200_000_000  # rows times columns
+UNPACKED_BYTES = 2_000_000_000  # of an FMU or a workbook

@@ -1,0 +1,1 @@
+"""Plant and scenario files, tables and influent."""

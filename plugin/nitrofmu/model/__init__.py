@@ -1,0 +1,1 @@
+"""Blocks, expressions, units of measure and Gujer matrices."""

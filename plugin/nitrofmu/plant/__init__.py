@@ -1,0 +1,1 @@
+"""Flowsheets, their fused equations and their starting states."""

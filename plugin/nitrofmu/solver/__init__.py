@@ -1,0 +1,1 @@
+"""The integrator that every form of a block shares."""

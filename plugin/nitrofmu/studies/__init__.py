@@ -1,0 +1,1 @@
+"""Validation, design, laboratory tests, fitting and sweeps."""
