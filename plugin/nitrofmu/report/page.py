@@ -1,0 +1,187 @@
+"""The pieces of a report, and the one offline HTML file that holds them.
+
+    write_page(path, "Nitrate uptake test", [
+        Section("Estimates", [KeyFigures([KeyFigure("Mean rate", 4.2, "g N/(m3 h)")]), Remarks(warnings)]),
+        Section("Data", [Columns([chart, other_chart]), Table(["Check", "Result"], [["Slope", Mark(True)]])]),
+    ])
+
+Every string is plain text and is escaped here. A table, a list of remarks or a section with nothing in it is left out,
+so callers need no tests for emptiness. Charts are in `nitrofmu.report.charts`.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from numbers import Real
+from pathlib import Path
+from typing import Any, Literal
+
+import jinja2
+from markupsafe import Markup
+
+from nitrofmu.files.output import write_file
+from nitrofmu.files.version import __version__
+from nitrofmu.report.charts import Chart
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Code:
+    """A command or a file's lines, to be copied."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A verdict, in a table cell or under a key figure. `None` is neither a pass nor a failure."""
+
+    passed: bool | None
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: float | str | None
+    unit: str = ""
+    note: str | Mark = ""
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    """A row of large numbers."""
+
+    figures: Sequence[KeyFigure]
+
+    def __bool__(self) -> bool:
+        return bool(self.figures)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A cell is text, a number, `None` or a `Mark`. Columns of numbers are set to the right."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    title: str = ""
+    note: str = ""
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
+    def numeric_columns(self) -> set[int]:
+        return {index for row in self.rows for index, cell in enumerate(row) if isinstance(cell, Real)}
+
+
+@dataclass(frozen=True)
+class Remarks:
+    items: Sequence[str]
+    kind: Literal["warning", "note"] = "warning"
+
+    def __bool__(self) -> bool:
+        return bool(self.items)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Inline SVG, from `render` so that its text is escaped."""
+
+    svg: Markup
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Pieces side by side, two to a row where the page is wide enough."""
+
+    pieces: Sequence["Piece"]
+
+    def __bool__(self) -> bool:
+        return any(self.pieces)
+
+
+Piece = Text | Code | KeyFigures | Table | Remarks | Drawing | Columns | Chart | None
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    pieces: Sequence[Piece]
+
+    def __bool__(self) -> bool:
+        return any(self.pieces)
+
+
+def write_page(path: Path, title: str, sections: Sequence[Section], *, subtitle: str = "", banner: str = "") -> None:
+    """Write the report whole or not at all. `banner` is an alarm at the top, for results that cannot be trusted."""
+    shown = [section for section in sections if section]
+    has_charts = any(_has_chart(section.pieces) for section in shown)
+    page = render(
+        "page.html",
+        title=title,
+        subtitle=subtitle,
+        banner=banner,
+        sections=shown,
+        version=__version__,
+        plotly=_plotly_script() if has_charts else None,
+    )
+    # A file name that is not valid Unicode reaches us with surrogates in it.
+    write_file(path, page.encode(errors="replace"))
+
+
+def render(template: str, **values: Any) -> Markup:
+    return Markup(_templates().get_template(template).render(values))
+
+
+def format_number(value: Any, digits: int = 4) -> str:
+    """A number to so many significant digits, with no exponent in the everyday range. Text passes through."""
+    if value is None or (isinstance(value, Real) and math.isnan(value)):
+        return "–"
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return str(value)
+    number = float(value) + 0.0  # never "-0"
+    return f"{number:,.0f}" if 10 ** (digits - 1) <= abs(number) < 1e12 else f"{number:.{digits}g}"
+
+
+def format_unit(unit: str) -> str:
+    """A unit as it is printed: `g/m3` is g/m³, and a pure number has none."""
+    pairs = [("m3", "m³"), ("m2", "m²"), ("degC", "°C"), ("O2", "O₂"), ("CO3", "CO₃"), ("percent", "%")]
+    for plain, printed in pairs:
+        unit = unit.replace(plain, printed)
+    return "" if unit == "1" else unit
+
+
+def labelled(name: str, unit: str) -> str:
+    """The title of an axis or a column."""
+    return f"{name} ({format_unit(unit)})" if format_unit(unit) else name
+
+
+def _has_chart(pieces: Sequence[Piece]) -> bool:
+    return any(_has_chart(piece.pieces) if isinstance(piece, Columns) else isinstance(piece, Chart) for piece in pieces)
+
+
+def _plotly_script() -> Markup:
+    return Markup((files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"))
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("nitrofmu.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(number=format_number, unit=format_unit, kind=lambda piece: type(piece).__name__)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment
