@@ -4,6 +4,7 @@ YAML_BYTES = 2_000_000
 YAML_DEPTH = 30
 YAML_NODES = 100_000  # counted after aliases are expanded
 TABLE_BYTES = 200_000_000
+SHEET_CELLS = 50_000_000  # rows times columns, up to a sheet's farthest cell
 EXPRESSION_CHARACTERS = 4_000
 EXPRESSION_DEPTH = 60
 COMPONENTS = 100

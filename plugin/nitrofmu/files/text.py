@@ -33,13 +33,15 @@ def read_text(path: Path, limit: int) -> str:
     return decode(read_bytes(path, limit), Place(str(path)))
 
 
-def decode(data: bytes, place: Place) -> str:
+def decode(data: bytes, place: Place, encoding: str | None = None) -> str:
     """Text with `\\n` line ends and no byte-order mark."""
     cure = "Save it as UTF-8 text."
-    encoding = _encoding(data)
+    encoding = encoding or _encoding(data)
     try:
         text = data.decode(encoding)
-    except UnicodeError:
+    except LookupError:
+        raise InputError(f"'{encoding}' is not a text encoding", place, "Name one such as utf-8 or cp1252.") from None
+    except ValueError:
         raise InputError(f"is not valid {encoding} text", place, cure) from None
     if "\0" in text:
         raise InputError("holds binary data, not text", place, cure)

@@ -42,6 +42,7 @@ umol = 1e-6 mol
 kmol = 1e3 mol = keq
 mM = mmol / L
 CaCO3 = mol / (50 g)
+HCO3 = mol / (61.017 g)
 percent = 0.01
 W = kg * m ** 2 / s ** 3
 kW = 1e3 W
@@ -53,7 +54,7 @@ degF = 5 / 9 K; offset: 255.37222222222223 = F
 _BASES = {"n": "N", "cod": "COD", "o2": "COD", "bod": "COD", "bod5": "COD", "tss": "SS", "ss": "SS", "vss": "SS"}
 _BASIS = "N|COD|O2|BOD5?|[TV]?SS"
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
-_TOKEN = re.compile(r"\s*(?:(CaCO3|O2|BOD5|[A-Za-z]+)(?:\^?(-?\d))?|(1)|([*/()]))", re.IGNORECASE)
+_TOKEN = re.compile(r"\s*(?:(CaCO3|HCO3|O2|BOD5|[A-Za-z]+)(?:\^?(-?\d))?|(1)|([*/()]))", re.IGNORECASE)
 _FMI_BASES = {"[mass]": "kg", "[length]": "m", "[time]": "s", "[temperature]": "K", "[substance]": "mol"}
 
 
@@ -100,6 +101,14 @@ def conversion(given: str, wanted: str) -> tuple[float, float]:
     offset = float(_registry().convert(0.0, source, target))
     scale = float(_registry().convert(1.0, source, target)) - offset
     return float(f"{scale:.13g}" if offset else f"{scale:.15g}"), round(offset, 12)
+
+
+def converts(given: str, wanted: str) -> bool:
+    try:
+        conversion(given, wanted)
+    except InputError:
+        return False
+    return True
 
 
 def is_unit(text: str) -> bool:
@@ -203,8 +212,8 @@ def _factors(text: str) -> tuple[dict[str, int], frozenset[str]]:
 def _normal_spelling(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).strip().replace("−", "-").replace("**", "^")
     text = re.sub(r"(°|\bdeg(?:rees?)?)\s*([CF])\b", r"deg\2", text, flags=re.IGNORECASE)
-    text = re.sub(r"\b(m?g|kg)(?=N[HO]|CaCO3|" + _BASIS + ")", r"\1 ", text)
+    text = re.sub(r"\b(m?g|kg)(?=N[HO]|CaCO3|HCO3|" + _BASIS + ")", r"\1 ", text)
     text = re.sub(r"\b(?:NH[34]?|NO[23x])[- ]?N\b", "N", text)
-    text = re.sub(r"^(.*?)(/.*?)\s+(?:as )?(CaCO3|N)$", r"\1 \3\2", text) if "g/g" not in text else text
+    text = re.sub(r"^(.*?)(/.*?)\s+(?:as )?(CaCO3|HCO3|N)$", r"\1 \3\2", text) if "g/g" not in text else text
     text = text.replace("μ", "u").replace("%", "percent").replace(" per ", "/")
     return "1" if text in ("", "-") else re.sub(r"[.·⋅∙]|(?<=g)-(?=[A-Z])", " ", text)

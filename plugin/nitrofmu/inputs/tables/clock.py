@@ -1,0 +1,149 @@
+"""The time of each row, in days, from one or two columns."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from nitrofmu.files.errors import InputError, Place
+from nitrofmu.inputs.tables import names
+from nitrofmu.inputs.tables.cells import is_gap, is_number, is_value
+from nitrofmu.inputs.tables.dates import read_moments
+from nitrofmu.inputs.tables.layout import Layout
+from nitrofmu.inputs.tables.matching import Match, rivals
+from nitrofmu.inputs.tables.names import TIME
+from nitrofmu.inputs.tables.numbers import NumberReader
+from nitrofmu.inputs.tables.options import TableOptions, advice
+from nitrofmu.model.units import SECONDS_PER_DAY, conversion, converts
+
+_SPREADSHEET_DAYS = (25_000, 75_000)  # 1968 to 2105
+_UNIX_SECONDS = 1e8
+
+
+def choose_columns(candidates: list[Match], layout: Layout, used: set[int]) -> list[Match]:
+    """The one column that holds the time, or a date column and the clock column that goes with it. A lone row needs none."""
+
+    def first(match: Match) -> str:
+        return layout.cell(match.heading.index)
+
+    if not candidates:
+        free = [Match(heading, TIME, "") for heading in layout.headings if heading.index not in used]
+        candidates = [match for match in free if is_value(first(match)) and not is_number(first(match))]
+    if not candidates:
+        if len(layout.sample) == 1:
+            return []
+        cure = f"Head it 'time' or 'date', or name it as in {advice('columns', '1', TIME)}."
+        raise InputError("no column holds the time", layout.place, cure)
+    clocks = [match for match in candidates if re.match(r"\d+:\d\d", first(match))]
+    stamps = [match for match in candidates if ":" in first(match) and match not in clocks]
+    numeric = [match for match in candidates if is_number(first(match)) and match.word not in names.DATE_WORDS]
+    dates = [match for match in candidates if match not in clocks + stamps + numeric and is_value(first(match))]
+    hours = [match for match in numeric if match.word == "hour"]
+    elapsed = [match for match in numeric if match.word not in names.PERIOD_WORDS and converts(match.unit, "d")]
+    if len(dates) == 1 and len(clocks + hours) == 1 and not elapsed:
+        return dates + clocks + hours
+    group = elapsed or stamps or dates or numeric or clocks or candidates
+    if len(group) > 1:
+        raise rivals(group, layout.place)
+    return group
+
+
+@dataclass(frozen=True)
+class Clock:
+    numbers: NumberReader
+    options: TableOptions
+    place: Callable[[int], Place]
+    notes: list[str]
+
+    def read(self, matches: list[Match], columns: list[list[str]]) -> tuple[np.ndarray, bool]:
+        """Days, and whether their unit is an assumption."""
+        match, cells = matches[0], columns[0]
+        if len(matches) == 2:
+            if is_number(columns[1][0]):
+                hours = self.numbers.read("\n".join(columns[1]), self.place)
+                return self._from_first(self._dates(match, cells) + 3600 * hours), False
+            if is_number(cells[0]):
+                seconds = read_moments(columns[1], "hh:mm", self.options, self.place, []) % SECONDS_PER_DAY
+                return self._from_first(self._dates(match, cells) + seconds), False
+            cells = [f"{day} {clock}" for day, clock in zip(*columns, strict=True)]
+        dated = match.word in names.DATE_WORDS | names.STAMP_WORDS and not converts(match.unit, "d")
+        if dated or not is_number(cells[0]):
+            seconds = self._dates(match, cells)
+            elapsed = match.word in names.ELAPSED_WORDS
+            return seconds / SECONDS_PER_DAY if elapsed else self._from_first(seconds), False
+        values = self.numbers.read("\n".join(cells), self.place)
+        unit = match.unit or ("s" if match.word == "xvalue" else "")
+        if not unit and (values.min() > _UNIX_SECONDS or _are_spreadsheet_days(values)):
+            return self._from_first(self._dates(match, cells)), True
+        try:
+            return values * conversion(unit or "d", "d")[0], not unit
+        except InputError as error:
+            cure = f"Give its unit, as in {advice('units', 'min', TIME)}."
+            raise InputError(f"in the time column {match.heading}, {error.problem}", self.place(0), cure) from None
+
+    def _dates(self, match: Match, cells: list[str]) -> np.ndarray:
+        if not is_number(cells[0]) or re.fullmatch(r"(19|20)\d{6}", cells[0].strip()):
+            return read_moments(cells, match.unit, self.options, self.place, self.notes)
+        values = self.numbers.read("\n".join(cells), self.place)
+        if _are_spreadsheet_days(values):
+            self.notes.append(f"Took the numbers in {match.heading} for a spreadsheet's dates.")
+            return values * SECONDS_PER_DAY
+        if _UNIX_SECONDS < values.min() < 1e5 * _UNIX_SECONDS and not 1.9e11 < values.min() < 2.1e11:
+            self.notes.append(f"Took the numbers in {match.heading} for Unix time.")
+            return values / 1000 if values.min() > 1000 * _UNIX_SECONDS else values
+        cure = f"Write dates such as 2024-01-31 14:30, or give a unit, as in {advice('units', 's', TIME)}."
+        raise InputError(f"the numbers in {match.heading} are not dates", self.place(0), cure)
+
+    @staticmethod
+    def _from_first(seconds: np.ndarray) -> np.ndarray:
+        return np.round(seconds - seconds.min(), 5) / SECONDS_PER_DAY
+
+
+def rows_with_time(columns: list[list[str]], filled: np.ndarray, place: Callable[[int], Place]) -> np.ndarray:
+    """The rows that have a time. Any other may hold no value, unless it stands below the table, as totals do."""
+    if len(columns) == 2:
+        for row in range(1, len(filled)):
+            # A date is often written only on the first row of its day.
+            columns[0][row] = columns[0][row].strip() or columns[0][row - 1]
+    timed = np.all([[cell[:1].isdigit() or not is_gap(cell) for cell in cells] for cells in columns], axis=0)
+    kept = np.flatnonzero(timed)
+    stray = np.flatnonzero(~timed & filled)
+    if not kept.size or (stray.size and (stray[0] < kept[-1] or stray.size > 3)):
+        raise InputError(
+            "this row has no time", place(int(stray[0]) if stray.size else 0), "Add it, or remove the row."
+        )
+    return kept
+
+
+def time_order(
+    time: np.ndarray, values: list[np.ndarray], repeats: bool, place: Callable[[int], Place], notes: list[str]
+) -> np.ndarray:
+    """The rows to keep, earliest first."""
+    if not np.isfinite(time).all():
+        raise InputError("this row has no time", place(int(np.argmin(np.isfinite(time)))), "Add it, or remove the row.")
+    order = np.arange(len(time))
+    if time[0] > time[-1] and (np.diff(time) < 0).sum() > (np.diff(time) > 0).sum():
+        order = order[::-1]
+        notes.append("The rows run from the latest to the earliest; read them in reverse.")
+    steps = np.diff(time[order])
+    copies = (steps == 0) & (not repeats)
+    for column in values:
+        before, after = column[order[:-1]], column[order[1:]]
+        copies &= (before == after) | (np.isnan(before) & np.isnan(after))
+    faults = np.flatnonzero((steps < 0) | ((steps == 0) & ~copies & (not repeats)))
+    if faults.size:
+        step = steps[faults[0]]
+        cure = "Correct the time, or sort the rows." if step else "Keep one row for each time."
+        if -1.001 / 24 <= step <= 0:
+            cure += f" If the clock was put back for winter, give {advice('timezone', 'Europe/Brussels')}."
+        problem = "the time goes back here" if step else "this time repeats the one before it, with other values"
+        raise InputError(problem, place(int(order[faults[0] + 1])), cure)
+    if copies.any():
+        line = place(int(order[1:][copies][0])).line
+        notes.append(f"Dropped {copies.sum():,} of the rows as copies of the row before (first on line {line}).")
+    return order[np.append(True, ~copies)]
+
+
+def _are_spreadsheet_days(values: np.ndarray) -> bool:
+    return bool(_SPREADSHEET_DAYS[0] < values.min() and values.max() < _SPREADSHEET_DAYS[1])

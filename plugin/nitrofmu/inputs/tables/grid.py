@@ -1,0 +1,164 @@
+"""A text file or a workbook's sheet as numbered rows of text cells."""
+
+import csv
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nitrofmu.files import limits
+from nitrofmu.files.errors import InputError, Place, suggest
+from nitrofmu.files.text import decode, read_bytes
+from nitrofmu.inputs.tables.cells import is_value
+from nitrofmu.inputs.tables.options import TableOptions
+
+Row = tuple[int, list[str]]
+SPACES, WORKBOOK = " ", ""
+_SEPARATORS = "\t;|,"
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^()\[\]]*[)\]])?)')
+_MOST_LINES_IN_A_CELL = 12
+
+
+@dataclass(frozen=True)
+class Grid:
+    source: str
+    separator: str
+    rows: Callable[[], Iterator[Row]]
+    lines: list[str]
+    sheet: str = ""
+
+    def place(self, line: int, column: int | None = None) -> Place:
+        """A line (from 1), and on it a cell (from 0)."""
+        if self.separator == WORKBOOK:
+            return Place(self.source if column is None else f"{self.source}, column {_letters(column)}", line)
+        text = self.lines[line - 1]
+        if self.separator == SPACES:
+            starts = [cell.start() for cell in _SPACED_CELL.finditer(text)]
+        else:
+            marks = re.finditer(f'"[^"]*"|{re.escape(self.separator)}', text)
+            starts = [0, *(mark.end() for mark in marks if mark[0] == self.separator)]
+        return Place(
+            self.source, line, starts[column] + 1 if column is not None and column < len(starts) else None, text
+        )
+
+
+def read_grids(path: Path, options: TableOptions) -> list[Grid]:
+    """The file's one grid, or one for each sheet that could be meant."""
+    data = read_bytes(path, limits.TABLE_BYTES)
+    if data.startswith(_WORKBOOK_MARKS):
+        return _sheets(data, str(path), options.sheet)
+    lines = decode(data, Place(str(path)), options.encoding).split("\n")
+    declared = re.fullmatch(r'"?sep=([\t;|,])"?', lines[0], re.IGNORECASE)
+    if declared:
+        lines[0] = ""
+    separator = declared[1] if declared else _separator(lines)
+    return [Grid(str(path), separator, lambda: _split(lines, separator, str(path)), lines)]
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that leaves the most digits in cells that are whole numbers or dates."""
+    sample = [line[:2000] for line in lines[:400] if line.strip()][-30:]
+
+    def digits(separator: str) -> int:
+        if not any(separator in line for line in sample):
+            return 0
+        rows = [cells for line in sample for _, cells in _split([line], separator, "") if len(cells) > 1]
+        return sum(len(re.sub(r"\D", "", cell)) for cells in rows for cell in cells if is_value(cell))
+
+    scores = {separator: digits(separator) for separator in _SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    if scores[best] == 0:
+        best = next((mark for mark in _SEPARATORS if any(mark in line for line in sample)), ",")
+    # Spaces also stand inside cells, so they separate only where nothing else comes close.
+    spaced = any(best not in line for line in sample[:2]) or scores[best] == 0
+    return SPACES if best == "," and spaced and digits(SPACES) > 1.5 * scores[best] else best
+
+
+def _split(lines: list[str], separator: str, source: str) -> Iterator[Row]:
+    if separator == SPACES:
+        for number, line in enumerate(lines, 1):
+            yield number, [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
+        return
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if reader.line_num > number:
+                quotes = sum(line.count('"') for line in lines[number - 1 : reader.line_num])
+                if quotes % 2 or reader.line_num - number > _MOST_LINES_IN_A_CELL:
+                    raise csv.Error
+                cells = [cell.replace("\n", " ") for cell in cells]
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        place = Place(source, number, None, lines[number - 1])
+        raise InputError("a cell does not end", place, "Close the quotation mark on this line, or remove it.") from None
+
+
+def _sheets(data: bytes, source: str, chosen: str | None) -> list[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        _check_size(data, source)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = book.sheet_names if chosen is None else [_sheet_name(chosen, book.sheet_names, source)]
+        return [_sheet(book.get_sheet_by_name(name), source) for name in names]
+    except (CalamineError, zipfile.BadZipFile, zipfile.zlib.error, OSError, RuntimeError):  # type: ignore[attr-defined]
+        cure = "Open it in a spreadsheet and save it as xlsx or CSV, without a password."
+        raise InputError("is not a workbook that can be read", Place(source), cure) from None
+
+
+def _check_size(data: bytes, source: str) -> None:
+    """Before loading, because a sheet is held in memory as a full rectangle."""
+    if not data.startswith(_WORKBOOK_MARKS[0]):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
+            problem = f"unpacks to more than the limit of {limits.UNPACKED_BYTES / 1e6:g} MB"
+            raise InputError(problem, Place(source), "Save the sheet that you need as CSV.")
+        for name in archive.namelist():
+            with archive.open(name) as entry:
+                corner = re.search(rb'<dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d{1,9})"', entry.read(4096))
+            if not corner:
+                continue
+            width = sum((letter - ord("@")) * 26**power for power, letter in enumerate(reversed(corner[1])))
+            if width * int(corner[2]) > limits.SHEET_CELLS:
+                problem = f"a sheet reaches cell {(corner[1] + corner[2]).decode()}"
+                cure = f"The limit is {limits.SHEET_CELLS:,} cells. Delete stray cells, or save the table as CSV."
+                raise InputError(problem, Place(source), cure)
+
+
+def _sheet_name(chosen: str, names: list[str], source: str) -> str:
+    known = {str(number): name for number, name in enumerate(names, 1)} | {n.strip().casefold(): n for n in names}
+    if chosen.strip().casefold() not in known:
+        raise InputError(f"has no sheet '{chosen}'", Place(source), suggest(chosen, names))
+    return known[chosen.strip().casefold()]
+
+
+def _sheet(sheet: Any, source: str) -> Grid:
+    values = sheet.to_python(skip_empty_area=False) if sheet.height else []
+
+    def rows() -> Iterator[Row]:
+        return ((number, [_as_text(value) for value in row]) for number, row in enumerate(values, 1))
+
+    return Grid(f"{source}, sheet '{sheet.name}'", WORKBOOK, rows, [], sheet.name)
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        # A fourth decimal keeps a stored 1.234 from being taken for thousands.
+        return text + "0" if text[-4:-3] == "." else text
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return str(value).replace("\n", " ")
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -1,0 +1,103 @@
+"""A column of text as numbers, whatever its decimal mark, with NaN at its gaps."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+import numpy as np
+
+from nitrofmu.files.errors import InputError, Place
+from nitrofmu.inputs.tables.cells import is_gap, is_number, shown
+from nitrofmu.inputs.tables.grid import WORKBOOK
+from nitrofmu.inputs.tables.options import TableOptions, advice
+
+_LOGGER_GAPS = (-999.0, -9999.0, -99999.0, -999.9, -999.99, -9999.9)
+_EITHER = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_AMBIGUOUS = re.compile(rf"^ *{_EITHER} *$", re.MULTILINE)
+_PROOFS = {
+    mark: re.compile(
+        rf"^ *(?!{_EITHER} *$)[-+]?(?:[\d{other}]*[{mark}]\d+(?:[eE][-+]?\d+)?|\d+(?:[{other}]\d{{3}}){{2,}}) *$",
+        re.MULTILINE,
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+class NumberReader:
+    """Only a cell such as `1,234` needs to know the file's decimal mark; the other cells supply it."""
+
+    def __init__(self, texts: Iterable[str], separator: str, options: TableOptions) -> None:
+        self.separator = separator
+        self.given = {"point": ".", "comma": ",", None: None}.get(options.decimal, options.decimal)
+        self.marks = {mark for text in texts for mark in self._proven(text)}
+        self.gaps = {gap.strip().casefold() for gap in options.gaps}
+        self.codes = [*_LOGGER_GAPS, *(_parse(gap, ".") for gap in self.gaps if is_number(gap))]
+
+    def read(self, text: str, place: Callable[[int], Place]) -> np.ndarray:
+        mark = self._mark(text, place)
+        values = None
+        if ("," if mark == "." else ".") not in text and "_" not in text:
+            with suppress(ValueError):
+                values = np.array(text.replace(",", ".").split("\n"), dtype=float)
+        if values is None or np.isinf(values).any():
+            values = self._cell_by_cell(text.split("\n"), mark, place)
+        values[np.isin(values, self.codes)] = np.nan
+        return values
+
+    def _proven(self, text: str) -> set[str]:
+        # A workbook stores numbers with a point, which says nothing about those typed as text.
+        marks = "," if self.separator == WORKBOOK else ".,"
+        return {mark for mark in marks if mark in text and _PROOFS[mark].search(text)}
+
+    def _mark(self, text: str, place: Callable[[int], Place]) -> str:
+        if self.given:
+            return self.given
+        for marks in (self.marks, self._proven(text)):
+            if len(marks) == 1:
+                return next(iter(marks))
+        for cell in _AMBIGUOUS.finditer(text):
+            if "," in cell[0] or self.marks or self.separator == ";":
+                digits = re.sub("[.,]", "", cell[0].strip())
+                problem = f"{shown(cell[0])} could be {digits} or {cell[0].strip().replace(',', '.')}"
+                cure = f"Name the decimal mark: {advice('decimal', 'comma')} or --decimal point."
+                raise InputError(problem, place(text.count("\n", 0, cell.start())), cure)
+        return "."
+
+    def _cell_by_cell(self, cells: list[str], mark: str, place: Callable[[int], Place]) -> np.ndarray:
+        known: dict[str, float] = {}
+        for cell in dict.fromkeys(cells):
+            plain = cell.strip()
+            if not plain.isascii():
+                plain = unicodedata.normalize("NFKC", plain) if not re.search("[²³¹⁰-₟]", plain) else plain
+            if is_number(plain) and math.isfinite(value := _parse(plain, mark)):
+                known[cell] = value
+            elif is_gap(plain) or plain.casefold() in self.gaps:
+                known[cell] = math.nan
+            else:
+                cure = f"Correct it or empty the cell. If it marks a missing value, give --gap {shown(cell)}"
+                raise InputError(
+                    f"{shown(cell)} is not a number", place(cells.index(cell)), f"{cure} (table option 'gaps')."
+                )
+        return np.array([known[cell] for cell in cells])
+
+
+def _parse(cell: str, mark: str) -> float:
+    """NaN if the marks make no number, as in `1.234.5`."""
+    text = cell.replace("−", "-")
+    if "," not in text and mark == ".":
+        with suppress(ValueError):
+            return float(text)
+    text, grouped = re.subn(r"['’\s]", "", text)
+    marks = re.findall("[.,]", text)
+    if len(set(marks)) == 2 or (len(marks) == 1 and (grouped or not _AMBIGUOUS.fullmatch(text))):
+        mark = marks[-1]
+    elif len(marks) > 1:
+        mark = "." if marks[0] == "," else ","
+        if not re.fullmatch(r"[-+]?\d{1,3}([.,]\d{3})+", text):
+            return math.nan
+    try:
+        return float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+    except ValueError:
+        return math.nan
