@@ -156,7 +156,9 @@ class Limit:
     def shape(self) -> Json:
         at, across = self.axis, "x" if self.axis == "y" else "y"
         colour = _INK if self.colour is None else _colour(self.colour)
-        label = {"text": _text(self.name), "textposition": "end", "font": {"size": 11, "color": colour}}
+        label: Json = {"text": _text(self.name), "textposition": "end", "font": {"size": 11, "color": colour}}
+        if at == "x":
+            label |= {"textangle": 0, "xanchor": "left", "yanchor": "top", "padding": 4}
         shape = {"type": "line", "line": {"color": colour, "width": 1.3, "dash": "dash"}, "label": label}
         ends = {f"{at}0": float(self.value), f"{at}1": float(self.value), f"{across}0": 0, f"{across}1": 1}
         return shape | ends | {f"{at}ref": at, f"{across}ref": "paper"}
@@ -216,9 +218,10 @@ class Chart:
                 traces.append(layer.trace(next(free) if layer.colour is None else layer.colour))
             elif isinstance(layer, HeatMap) or (isinstance(layer, Shade) and np.size(_floats(layer.x))):
                 traces.append(layer.trace())
-        return {"data": traces, "layout": self._layout()}
+        limits = [layer for layer in self.layers if isinstance(layer, Limit) and math.isfinite(layer.value)]
+        return {"data": traces, "layout": self._layout(limits)}
 
-    def _layout(self) -> Json:
+    def _layout(self, limits: Sequence[Limit]) -> Json:
         axes = {"x": _axis(self.x_label, self.log_x, self.x_range), "y": _axis(self.y_label, self.log_y, self.y_range)}
         axes["x"]["hoverformat"] = ".6~g"
         if self.from_zero:
@@ -230,10 +233,13 @@ class Chart:
                 for name in "x" if isinstance(layer, Bars) else "xy":
                     axes[name] |= {"type": "category", "showgrid": False}
         curves = all(isinstance(layer, Line | Band | Limit | Shade) for layer in self.layers)
-        limits = [layer for layer in self.layers if isinstance(layer, Limit) and math.isfinite(layer.value)]
+        # Room above a limit for its label.
+        headroom = [1.12 * float(limit.value) for limit in limits if limit.axis == "y" and limit.value > 0]
+        if headroom and not self.log_y:
+            axes["y"]["autorangeoptions"] = {"include": headroom}
         return {
             "height": self.height,
-            "margin": {"l": 64, "r": 16, "t": 30, "b": 44},
+            "margin": {"l": 64, "r": 28, "t": 30, "b": 44},
             "font": {"family": "system-ui, sans-serif", "size": 12, "color": _INK},
             "xaxis": axes["x"],
             "yaxis": axes["y"],

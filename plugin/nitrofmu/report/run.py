@@ -1,0 +1,244 @@
+"""The report of one run: a plant's, or a batch test's."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from nitrofmu.report.flowsheet import draw_flowsheet
+from nitrofmu.report.page import (
+    Code,
+    Columns,
+    KeyFigure,
+    KeyFigures,
+    Mark,
+    Piece,
+    Remarks,
+    Section,
+    Table,
+    Text,
+    format_number,
+    format_unit,
+    write_page,
+)
+from nitrofmu.report.run_charts import NAMES, RunCharts
+
+if TYPE_CHECKING:
+    from nitrofmu.cosim.result import Result
+
+Summary = Mapping[str, Any]
+
+_CLOSED = 1e-6  # the relative error within which a balance counts as closed
+_INDICES = {
+    "IQ": ("Influent quality", "kg/d"),
+    "EQ": ("Effluent quality", "kg/d"),
+    "AE": ("Aeration energy", "kWh/d"),
+    "PE": ("Pumping energy", "kWh/d"),
+    "ME": ("Mixing energy", "kWh/d"),
+    "SP": ("Sludge production", "kg/d"),
+    "OCI": ("Overall cost index", ""),
+}
+
+
+def write_run_report(result: "Result", path: Path) -> None:
+    summary = result.summary
+    charts = RunCharts(result) if len(result.table) else None
+    warnings, notes = Remarks(summary.get("warnings") or []), Remarks(summary.get("notes") or [], "note")
+    flowsheet = summary.get("flowsheet") or {}
+    if charts is None:
+        sections = [Section("Summary", [warnings]), Section("Flowsheet", [draw_flowsheet(flowsheet)])]
+    elif flowsheet.get("pipes"):
+        sections = [
+            Section("Summary", [_key_figures(result), warnings, _window(summary)]),
+            Section("Flowsheet", [draw_flowsheet(flowsheet)]),
+            Section("Nitrogen and oxygen", charts.tanks_in_plant()),
+            Section("Effluent", [*charts.effluent(), _limits(result)]),
+            Section("Influent", [charts.conditions(), _means(result)]),
+            Section("Sludge and energy", [Columns([_operation(summary), _indices(summary)]), charts.sludge()]),
+            Section("Control signals", [charts.signals()]),
+        ]
+    else:
+        sections = [
+            Section("Summary", [_batch_figures(result, charts), warnings]),
+            Section("Course of the test", charts.courses(charts.tanks)),
+            Section("Start and end", [_start_and_end(result, charts)]),
+            Section("Vessel", [draw_flowsheet(flowsheet)]),
+        ]
+    sections += [Section("Balances", _balances(summary)), Section("Notes", [notes]), _repeat(summary)]
+    title, subtitle = str(summary.get("scenario") or "Run"), summary.get("description") or ""
+    write_page(path, title, sections, subtitle=subtitle, banner=_banner(result))
+
+
+def _banner(result: "Result") -> str:
+    if result.summary.get("complete", True):
+        return ""
+    reached = (
+        f"at day {format_number(result.table['time_d'].iloc[-1])}" if len(result.table) else "before its first result"
+    )
+    failure = result.summary.get("failure") or ""
+    return f"Partial run: it stopped {reached}. The figures below cover only that part.\n{failure}".strip()
+
+
+def _window(summary: Summary) -> Text | None:
+    if not summary.get("window"):
+        return None
+    first, last = (format_number(day) for day in summary["window"])
+    return Text(f"Means cover day {first} to day {last}. Those of concentrations are weighted by flow.")
+
+
+def _unit(result: "Result", name: str) -> str:
+    return format_unit(result.units.get(f"effluent.{name}") or result.units.get(f"influent.{name}", ""))
+
+
+def _key_figures(result: "Result") -> KeyFigures:
+    summary = result.summary
+    effluent, limits = summary.get("effluent") or {}, summary.get("limits") or {}
+    figures = [
+        KeyFigure(f"Effluent {NAMES[name].lower()}", effluent[name], _unit(result, name), _verdict(limits.get(name)))
+        for name in ("S_NH", "S_NO3", "TN")
+        if name in effluent
+    ]
+    figures.append(KeyFigure("Sludge age", summary.get("sludge_age"), "d"))
+    figures.append(KeyFigure("Aeration energy", (summary.get("energy") or {}).get("aeration"), "kWh/d"))
+    return KeyFigures([*figures, _balance_figure(summary)])
+
+
+def _balance_figure(summary: Summary) -> KeyFigure:
+    errors = [(summary.get("balance") or {}).get(name) for name in ("nitrogen", "cod")]
+    worst = None if None in errors else max(abs(error or 0.0) for error in errors)
+    return KeyFigure("N and COD balances", format_number(worst, 2), note=_closure(worst))
+
+
+def _closure(error: float | None) -> Mark:
+    if error is None:
+        return Mark(None, "not known")
+    return Mark(True, "closed") if abs(error) <= _CLOSED else Mark(False, "not closed")
+
+
+def _verdict(entry: Summary | None) -> Mark | str:
+    if not entry or entry.get("percent_above") is None:
+        return ""
+    limit = format_number(entry["limit"])
+    if entry["percent_above"] > 0:
+        return Mark(False, f"over {limit} for {format_number(entry['percent_above'], 3)} % of the time")
+    return Mark(True, f"never over {limit}")
+
+
+def _limits(result: "Result") -> Table:
+    def within(value: float | None, limit: float | None) -> Mark | None:
+        if value is None or limit is None:
+            return None
+        return Mark(value <= limit, "within" if value <= limit else "over")
+
+    rows = []
+    for name, entry in (result.summary.get("limits") or {}).items():
+        limit, mean, peak, share = (entry.get(key) for key in ("limit", "mean", "peak", "percent_above"))
+        rows.append(
+            [
+                NAMES.get(name, name),
+                _unit(result, name),
+                limit,
+                mean,
+                within(mean, limit),
+                peak,
+                within(peak, limit),
+                share,
+            ]
+        )
+    return Table(["", "Unit", "Limit", "Mean", "", "Peak", "", "Time over (%)"], rows, "Against the limits")
+
+
+def _means(result: "Result") -> Table:
+    influent, effluent = (result.summary.get(end) or {} for end in ("influent", "effluent"))
+    flows = influent.get("Q"), effluent.get("Q")
+    rows = []
+    for name in ("Q", "COD", "BOD5", "TSS", "TN", "TKN", "S_NH", "S_UREA", "S_NO2", "S_NO3", "S_ALK"):
+        entering, leaving = influent.get(name), effluent.get(name)
+        if not (entering or leaving):
+            continue
+        removed = None
+        if name in ("COD", "BOD5", "TSS", "TN", "TKN") and entering and leaving is not None and flows[0] and flows[1]:
+            removed = 100 * (1 - leaving * flows[1] / (entering * flows[0]))
+        rows.append([NAMES[name], _unit(result, name), entering, leaving, removed])
+    return Table(["", "Unit", "Influent", "Effluent", "Load removed (%)"], rows, "Means in and out")
+
+
+def _operation(summary: Summary) -> Table:
+    sludge, energy = summary.get("sludge") or {}, summary.get("energy") or {}
+    rows = [
+        ["Sludge age", summary.get("sludge_age"), "d"],
+        ["Mixed liquor solids", sludge.get("mlss"), "g/m³"],
+        ["Solids wasted", sludge.get("wasted"), "kg/d"],
+        *([f"{use.capitalize()} energy", value, "kWh/d"] for use, value in energy.items()),
+    ]
+    return Table(["", "Mean", "Unit"], rows, "Operation")
+
+
+def _indices(summary: Summary) -> Table:
+    indices = summary.get("indices") or {}
+    rows = [[f"{title} ({name})", indices[name], unit] for name, (title, unit) in _INDICES.items() if name in indices]
+    return Table(["", "Value", "Unit"], rows, "Benchmark indices", "With the weights of BSM1 (2008).")
+
+
+def _batch_figures(result: "Result", charts: RunCharts) -> KeyFigures:
+    figures = []
+    for tank in charts.tanks[:1]:
+        moving = charts.moving(tank)
+        for name, peak in [("S_NH", False), ("S_NO2", True), ("S_NO3", False), ("OUR", True), ("NUR", True)]:
+            if name not in moving:
+                continue
+            values, unit = result.table[f"{tank}.{name}"], result.units.get(f"{tank}.{name}", "")
+            if peak:
+                note = f"at {format_number(charts.time[values.argmax()], 3)} {charts.time_unit}"
+                figures.append(KeyFigure(f"Peak {NAMES[name].lower()}", values.max(), unit, note))
+            else:
+                note = f"from {format_number(values.iloc[0], 3)}"
+                figures.append(KeyFigure(f"Final {NAMES[name].lower()}", values.iloc[-1], unit, note))
+    return KeyFigures([*figures, _balance_figure(result.summary)])
+
+
+def _start_and_end(result: "Result", charts: RunCharts) -> Table:
+    rows = []
+    for column in (f"{tank}.{name}" for tank in charts.tanks for name in charts.moving(tank)):
+        values, unit = result.table[column], format_unit(result.units.get(column, ""))
+        rows.append(
+            [
+                column,
+                result.descriptions.get(column, ""),
+                unit,
+                values.iloc[0],
+                values.iloc[-1],
+                values.min(),
+                values.max(),
+            ]
+        )
+    note = "Variables that do not change are left out."
+    return Table(["Column", "Meaning", "Unit", "Start", "End", "Lowest", "Highest"], rows, note=note)
+
+
+def _balances(summary: Summary) -> list[Piece]:
+    tables = []
+    for key, title, basis in [("nitrogen", "Nitrogen", "N"), ("cod", "COD", "COD")]:
+        terms, error = (summary.get("ledger") or {}).get(key) or {}, (summary.get("balance") or {}).get(key)
+        largest = max((abs(mass or 0) for mass in terms.values()), default=0)
+        scale, unit = (1e6, "mg") if 0 < largest < 1e-3 else (1e3, "g") if 0 < largest < 1 else (1, "kg")
+        rows: list[list[Any]] = [
+            [term.replace("_", " ").capitalize(), mass and mass * scale, ""] for term, mass in terms.items()
+        ]
+        if terms or error is not None:
+            rows.append(["Relative error", format_number(error, 2), _closure(error)])
+        tables.append(Table(["", f"{unit} {basis}", ""], rows, title))
+    note = Text(f"Masses are totals over the run. A balance counts as closed within a relative error of {_CLOSED:g}.")
+    return [Columns(tables), note] if any(tables) else []
+
+
+def _repeat(summary: Summary) -> Section:
+    repeat, seconds = summary.get("repeat") or {}, summary.get("seconds") or {}
+    rows = [
+        [key.capitalize(), format_number(value, 8)]
+        for key, value in repeat.items()
+        if key not in ("set", "command") and value is not None
+    ]
+    rows += [[f"Set {key}", str(value)] for key, value in (repeat.get("set") or {}).items()]
+    timings = Table(["Stage", "Seconds"], [[stage.capitalize(), value] for stage, value in seconds.items()])
+    command = Code(repeat["command"]) if repeat.get("command") else None
+    return Section("Repeat this run", [command, Columns([Table(["Setting", "Value"], rows), timings])])
