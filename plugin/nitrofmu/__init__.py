@@ -11,10 +11,11 @@ from nitrofmu.files.errors import InputError, NitrofmuError, SimulationError
 from nitrofmu.files.version import __version__
 
 if TYPE_CHECKING:
-    pass
+    from nitrofmu.api.design import design
 
 # Imported on first use, so that `nitrofmu --help` does not wait for CasADi and pandas.
 _HOMES: dict[str, str] = {
+    "design": "api.design",
 }
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "NitrofmuError",
     "SimulationError",
     "__version__",
+    "design",
 ]
 
 

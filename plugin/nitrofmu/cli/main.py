@@ -4,10 +4,12 @@ import sys
 
 import typer
 
+from nitrofmu.cli.design import design
 from nitrofmu.files.errors import InputError, NitrofmuError
 from nitrofmu.files.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(design)
 
 
 def _version(asked: bool) -> None:

@@ -61,6 +61,7 @@ class KeyFigures:
     """A row of large numbers."""
 
     figures: Sequence[KeyFigure]
+    title: str = ""
 
     def __bool__(self) -> bool:
         return bool(self.figures)

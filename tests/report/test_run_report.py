@@ -1,0 +1,121 @@
+import itertools
+import re
+import shutil
+import subprocess
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from nitrofmu.report.flowsheet import lay_out
+from nitrofmu.report.run import write_run_report
+from report.reading import Report
+from report.stand_in_runs import batch, five_tanks, one_tank, pipes, plant, unit
+
+
+@pytest.fixture
+def report(tmp_path):
+    def write(result):
+        write_run_report(result, tmp_path / "report.html")
+        return Report(tmp_path / "report.html")
+
+    return write
+
+
+def test_a_plant_shows_its_aerated_periods_limits_and_remarks(report):
+    page = report(plant(one_tank()))
+    shade = page.traces("Aerated")[0]
+    assert shade["y"][:3] == [1, 0, 1] and shade["x"][:3] == pytest.approx([0, 20 / 288, 32 / 288])
+    assert [shape["y0"] for figure in page.figures for shape in figure["layout"]["shapes"]] == [4, 18, 100]
+    for words in (
+        "✕ over 4 for 25.3 % of the time",
+        "✓ never over 18",
+        "Sludge age 20.4",
+        "Alkalinity fell",
+        "nitrofmu run x",
+    ):
+        assert words in page.text
+    assert "Total nitrogen g N/m³ 50 10 82" in page.text  # 1 - 10 x 18,000 / (50 x 20,000)
+    assert "Partial" not in page.text
+
+
+def test_an_open_balance_is_marked(report):
+    result = plant(one_tank())
+    assert "not closed" not in report(result).text
+    result.summary["balance"]["cod"] = -2e-4
+    assert report(result).text.count("✕ not closed") == 2
+
+
+def test_a_batch_test_is_timed_in_minutes_and_shows_its_outputs(report):
+    page = report(batch())
+    assert page.figures[0]["layout"]["xaxis"]["title"]["text"] == "Time (min)"
+    assert page.traces("Urea")[0]["x"][-1] == pytest.approx(240)
+    assert "Oxygen uptake rate" in page.text and "Protons released" in page.text and "Sludge age" not in page.text
+
+
+@pytest.mark.parametrize("rows", [0, 1, 100])
+@pytest.mark.parametrize("make", [batch, lambda: plant(five_tanks())])
+def test_a_partial_run_says_so_even_with_no_figures(report, make, rows):
+    def blank(value):
+        if isinstance(value, dict):
+            return {key: blank(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [blank(item) for item in value]
+        return None if isinstance(value, int | float) else value
+
+    result = make()
+    result.table = result.table[:rows]
+    result.summary = blank(result.summary) | {"complete": False, "failure": "The step shrank to nothing."}
+    text = report(result).text
+    assert "Partial run" in text and "The step shrank" in text and "✓" not in text
+
+
+def test_a_model_with_its_own_components_is_plotted(report):
+    result = plant(one_tank())
+    result.table = result.table.rename(columns=lambda column: column.replace(".S_", ".own_"))
+    assert "own_NH" in report(result).text
+
+
+def test_names_stay_text(report):
+    page = report(plant(one_tank('<em>&"Süd"')))
+    assert "em" not in [tag for tag, _ in page.tags] and 'Nitrogen in <em>&"Süd"' in page.text
+
+
+def test_the_main_line_is_one_row_in_order():
+    boxes, links, *_ = lay_out(five_tanks())
+    line = [box.name for box in sorted(boxes, key=lambda box: box.x) if box.row == 0]
+    assert line == ["influent", "tank1", "tank2", "tank3", "tank4", "tank5", "recycle", "clarifier", "effluent"]
+    assert {link.source.name for link in links if link.style == "recycle"} == {"recycle", "clarifier"}
+
+
+@given(
+    joins=st.lists(st.tuples(st.integers(0, 7), st.integers(1, 9), st.floats(0, 1e5)), min_size=1, max_size=18),
+    drives=st.lists(st.lists(st.integers(0, 13), max_size=3), max_size=4),
+)
+def test_no_link_passes_behind_a_unit_in_any_flowsheet(joins, drives):
+    kinds = ["influent", *["tank"] * 4, "splitter", "mixer", "ideal_clarifier", "effluent", "waste"]
+    units = [unit(f"u{n}", kind, 10.0**n) for n, kind in enumerate(kinds)]
+    units += [unit(f"u{10 + n}", "pi", drives=[f"u{target}" for target in driven]) for n, driven in enumerate(drives)]
+    flowsheet = {"units": units, "pipes": pipes(*((f"u{a}", f"u{b}", flow) for a, b, flow in joins))}
+    boxes, links, width, height = lay_out(flowsheet)
+    assert len({(box.x, box.y) for box in boxes}) == len(units)
+    for link in links:
+        assert all(0 < x < width and 0 < y < height for x, y in link.points)
+        for (x, y), box in ((link.points[0], link.source), (link.points[-1], link.target)):
+            assert max(abs(x - box.x) / box.width, abs(y - box.y) / box.height) == pytest.approx(0.5)
+        for (start, end), box in itertools.product(itertools.pairwise(link.points), boxes):
+            spans = zip(start, end, (box.x, box.y), (box.width / 2 - 1, box.height / 2 - 1), strict=True)
+            assert not all(min(a, b) < middle + half and max(a, b) > middle - half for a, b, middle, half in spans)
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
+def test_a_browser_draws_every_chart_and_zooms_them_together(report, tmp_path):
+    count = len(report(plant(one_tank("<em>tank</em>"), days=1)).figures)
+    zoom = """<script>Plotly.relayout(charts[0], {"xaxis.range": [2, 5]}).then(() => setTimeout(() => {
+        document.title = charts.map((chart) => chart.layout.xaxis.range.join("-")).join(" ")}, 200))</script>"""
+    with (tmp_path / "report.html").open("a", encoding="utf-8") as file:
+        file.write(zoom)
+    options = ["--headless", "--no-sandbox", "--disable-gpu", f"--user-data-dir={tmp_path / 'profile'}"]
+    line = ["chromium", *options, "--virtual-time-budget=5000", "--dump-dom", (tmp_path / "report.html").as_uri()]
+    page = subprocess.run(line, capture_output=True, encoding="utf-8", timeout=180, check=True).stdout
+    assert re.search("<title>(.*?)</title>", page)[1].split() == ["2-5"] * count
