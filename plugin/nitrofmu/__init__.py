@@ -12,18 +12,24 @@ from nitrofmu.files.version import __version__
 
 if TYPE_CHECKING:
     from nitrofmu.api.design import design
+    from nitrofmu.api.lab import lab
+    from nitrofmu.studies.lab.result import LabResult
 
 # Imported on first use, so that `nitrofmu --help` does not wait for CasADi and pandas.
 _HOMES: dict[str, str] = {
+    "LabResult": "studies.lab.result",
+    "lab": "api.lab",
     "design": "api.design",
 }
 
 __all__ = [
     "InputError",
+    "LabResult",
     "NitrofmuError",
     "SimulationError",
     "__version__",
     "design",
+    "lab",
 ]
 
 

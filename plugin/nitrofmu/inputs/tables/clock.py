@@ -22,7 +22,7 @@ _UNIX_SECONDS = 1e8
 
 
 def choose_columns(candidates: list[Match], layout: Layout, used: set[int]) -> list[Match]:
-    """The one column that holds the time, or a date column and the clock column that goes with it. A lone row needs none."""
+    """The column of the time, or a date column and its clock column. A lone row needs none."""
 
     def first(match: Match) -> str:
         return layout.cell(match.heading.index)

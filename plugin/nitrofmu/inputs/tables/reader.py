@@ -138,7 +138,8 @@ def _conversion(match: Match, unit: str, place: Place) -> tuple[float, float]:
     if not match.unit or (match.name.endswith("pH") and match.unit.lower() in ("ph", "su", "s.u.")):
         return 1.0, 0.0
     try:
-        return conversion(match.unit, unit)
+        # Hours a day are as often headed `h`.
+        return conversion(match.unit, "h" if unit == "h/d" and converts(match.unit, "h") else unit)
     except InputError as error:
         cure = (
             f"Give its unit, as in {advice('units', unit, match.name)}; "

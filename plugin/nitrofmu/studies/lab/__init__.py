@@ -1,0 +1,1 @@
+"""Laboratory tests. `oxygen`, `nitrate_uptake` and `nitrification` hold formulas; `*_analysis` apply them to files."""
