@@ -1,0 +1,19 @@
+format: 1
+kind: model
+name: carbon
+description: ASM1's aerobic heterotrophic growth, decay, hydrolysis and ammonification
+extends: asm1
+
+components:
+  S_NO2:
+
+terms:
+  # Two-step models keep nitrite apart, and it serves anoxic hydrolysis as nitrate does.
+  oxidised_nitrogen: S_NO3 + S_NO2
+
+sets:
+  paper:
+    components: [S_I, S_S, X_I, X_S, X_BH, X_P, S_O, S_NO3, S_NH, S_ND, X_ND, S_ALK, S_NO2]
+    processes: [aerobic_growth, heterotroph_decay, ammonification, hydrolysis, nitrogen_hydrolysis]
+  plant:
+    description: BSM1's values. Growth stops when ammonium or alkalinity runs out.

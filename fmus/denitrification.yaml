@@ -1,0 +1,186 @@
+format: 1
+kind: model
+name: denitrification
+description: Anoxic growth of heterotrophs in two steps, from nitrate to nitrite to nitrogen gas
+reference: Liwarska-Bizukojc, Bizukojc and Ledakowicz 2012, Denitrification in the activated sludge systems
+default_set: fitted
+
+components:
+  S_S:
+  X_BH: {nitrogen: i_XB, bod5: 1 - f_P}
+  S_O:
+  S_NO3:
+  S_NH:
+  S_ALK:
+  S_NO2:
+  S_N2:
+
+terms:
+  anoxic_biomass: >-
+    theta_mu^(T - T_ref) * inhibition(S_O, K_OH) * limiting(S_NH, K_NH_H) * limiting(S_ALK, K_ALK) * X_BH
+
+processes:
+  nitrate_reduction:
+    description: Growth on nitrate, which becomes nitrite (Eq. 2)
+    owns: [denitrification]
+    rate: mu_max_D * monod(S_S, K_S) * monod(S_NO3, K_NO3) * anoxic_biomass
+    stoichiometry: {S_S: -1/Y_H, X_BH: 1, S_NH: -i_XB, S_NO3: "?", S_NO2: "?", S_ALK: "?"}
+  nitrite_reduction:
+    description: Growth on nitrite, which becomes nitrogen gas
+    owns: [denitrification]
+    rate: mu_NO2 * monod(S_S, K_S_NO2) * monod(S_NO2, K_NO2) * anoxic_biomass
+    stoichiometry: {S_S: -1/Y_H, X_BH: 1, S_NH: -i_XB, S_NO2: "?", S_N2: "?", S_ALK: "?"}
+
+outputs:
+  NUR: {value: -rate(S_NO3), unit: g N/(m3 d), description: Nitrate uptake rate}
+
+parameters:
+  mu_max_D:
+    description: Maximum growth rate on nitrate at T_ref
+    value: 0.60 1/h
+    unit: 1/d
+    basis: published
+    source: Table 2, mean of four tests
+  K_NO3:
+    description: Nitrate half-saturation
+    value: 1.32
+    unit: g N/m3
+    minimum: 0.0001
+    basis: published
+    source: Table 2, mean of four tests
+  mu_NO2:
+    description: Maximum growth rate on nitrite at T_ref
+    value: 0.60 1/h
+    unit: 1/d
+    basis: assumed
+    source: not published; equal to the mean mu_max_D
+  K_NO2:
+    description: Nitrite half-saturation
+    value: 0.3
+    unit: g N/m3
+    minimum: 0.0001
+    basis: assumed
+    source: ASMG1 (Flores-Alsina 2012)
+  K_S:
+    description: Substrate half-saturation of growth on nitrate
+    value: 10
+    unit: g COD/m3
+    minimum: 0.0001
+    basis: assumed
+    source: BSM1
+  K_S_NO2:
+    description: Substrate half-saturation of growth on nitrite
+    value: 10
+    unit: g COD/m3
+    minimum: 0.0001
+    basis: assumed
+    source: BSM1
+  K_OH:
+    description: Oxygen inhibition constant
+    value: 0.2
+    unit: g O2/m3
+    minimum: 0.0001
+    basis: assumed
+    source: BSM1
+  Y_H:
+    description: Anoxic yield, in COD per COD
+    value: 0.67
+    minimum: 0.01
+    maximum: 0.99
+    basis: assumed
+    source: BSM1
+  i_XB:
+    description: Nitrogen content of biomass
+    value: 0
+    unit: g N/g COD
+    maximum: 0.3
+    basis: assumed
+    source: the test's 0.51 mg/L of ammonium cannot supply its growth, so none is taken
+  f_P:
+    description: Inert share of biomass; it only sets the BOD5
+    value: 0.08
+    maximum: 1
+    basis: assumed
+    source: BSM1
+  K_NH_H:
+    description: Ammonium half-saturation of heterotrophic growth; 0 is no limit
+    value: 0
+    unit: g N/m3
+    basis: published
+    source: the paper has no such term
+  K_ALK:
+    description: Alkalinity half-saturation of growth; 0 is no limit
+    value: 0
+    unit: mol/m3
+    basis: published
+    source: the paper has no such term
+  T_ref:
+    description: Temperature at which the rates are given
+    value: 20
+    unit: degC
+    maximum: 60
+    basis: published
+    source: section 2.2
+  theta_mu:
+    description: Temperature factor of growth, per degree
+    value: 1
+    minimum: 0.8
+    maximum: 1.3
+    basis: published
+    source: the paper has no such term
+
+# Published in Table 1 and section 2.2, but for the pH, which no rate uses. All soluble COD is taken as substrate.
+batch:
+  start: {S_S: 414, X_BH: 992, S_NO3: 44.11, S_NO2: 0.024, S_NH: 0.51, S_ALK: 2.4}
+  temperature: 20 degC
+  pH: 7.5
+  kla: 0
+  days: 24 h
+  interval: 5 min
+
+sets:
+  fitted:
+    description: Fitted to the course of the test that the paper reports.
+    basis: fitted
+    source: least squares on the figures in the paper's text (benchmarks/fit_denitrification.py)
+    values: {mu_max_D: 0.2475, mu_NO2: 0.1496, K_S: 170.6, Y_H: 0.6427}
+  paper:
+    description: Table 2's means. They empty the vessel of nitrate in minutes, where the test took a day.
+    batch: {days: 1 h, interval: 15 s}
+  test1:
+    description: Table 2, test 1.
+    based_on: paper
+    basis: published
+    source: Table 2, test 1
+    values: {mu_max_D: 0.28 1/h, K_NO3: 1.11}
+  test2:
+    description: Table 2, test 2.
+    based_on: paper
+    basis: published
+    source: Table 2, test 2
+    values: {mu_max_D: 0.60 1/h, K_NO3: 0.81}
+  test3:
+    description: Table 2, test 3.
+    based_on: paper
+    basis: published
+    source: Table 2, test 3
+    values: {mu_max_D: 0.78 1/h, K_NO3: 2.05}
+  test4:
+    description: Table 2, test 4.
+    based_on: paper
+    basis: published
+    source: Table 2, test 4
+    values: {mu_max_D: 0.74 1/h, K_NO3: 1.33}
+  plant:
+    description: Plant-scale rates, which together come close to ASM1's anoxic growth.
+    basis: rebuilt
+    values:
+      mu_max_D: {value: 1.2, source: "BSM1's mu_H times the anoxic factor 0.3 of ASMG1 (Flores-Alsina 2012)"}
+      mu_NO2: {value: 3.6, source: "the same for nitrite, times the three equal reductions from there to N2"}
+      theta_mu: {value: 1.0592238410, source: "BSM2's mu_H of 4 at 15 degC and 3 at 10 degC"}
+      T_ref: {value: 15, basis: published, source: BSM1}
+      i_XB: {value: 0.08, basis: published, source: BSM1}
+      K_NH_H: {value: 0.05, basis: assumed, source: "small, so that it acts only as ammonium runs out"}
+      K_ALK: {value: 0.02, basis: assumed, source: "small, so that it acts only as alkalinity runs out"}
+    # Assumed: the paper's test, with the ammonium that growth needs.
+    batch: {start: {S_NH: 30}, days: 6 h, interval: 1 min}

@@ -1,0 +1,131 @@
+"""A kinetic model with one parameter set chosen: its names, its values and its symbolic equations."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import casadi
+import numpy as np
+
+from nitrofmu.files.errors import InputError, Place, raise_all, suggest
+from nitrofmu.model.components import CONTENTS, Component
+from nitrofmu.model.conservation import imbalances
+from nitrofmu.model.units import quantity
+
+__all__ = ["Batch", "Component", "Constant", "Kinetics", "Process"]
+
+
+@dataclass(frozen=True)
+class Constant:
+    name: str
+    value: float
+    unit: str
+    description: str
+    basis: str
+    source: str
+    minimum: float | None
+    maximum: float | None
+
+    def check(self) -> None:
+        low, high = self.minimum, self.maximum
+        if (low is not None and self.value < low) or (high is not None and self.value > high):
+            unit = "" if self.unit == "1" else f" {self.unit}"
+            bounds = [f"{word} {bound:g}" for word, bound in (("least", low), ("most", high)) if bound is not None]
+            cure = f"Give a value of at {' and at '.join(bounds)}{unit}."
+            raise InputError(f"{self.name} cannot be {self.value:g}{unit}", cure=cure)
+
+
+@dataclass(frozen=True)
+class Process:
+    name: str
+    description: str
+    rate: str
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The test that a model runs alone. `kla` is in 1/d; `days` and `interval` are in d."""
+
+    start: dict[str, float]
+    temperature: float
+    pH: float
+    kla: float
+    S_O_sat: float
+    days: float
+    interval: float
+
+
+@dataclass(frozen=True)
+class Kinetics:
+    """Vectors follow the order of the mappings, and parameters stay symbolic in all three functions.
+
+    equations: (c, p, temperature, pH, time) -> (rates, conversion, outputs, alarms); an alarm is raised above zero.
+    matrix: p -> processes by components.
+    contents: p -> (cod, nitrogen, charge, tss, bod5), each per unit of component.
+
+    Where a coefficient or a charge depends on pH, `matrix` and `contents` give it at the batch test's pH.
+    """
+
+    name: str
+    description: str
+    reference: str
+    path: Path
+    parameter_set: str
+    sets: dict[str, str]
+    owns: frozenset[str]
+    components: dict[str, Component]
+    parameters: dict[str, Constant]
+    terms: dict[str, str]
+    processes: tuple[Process, ...]
+    outputs: dict[str, tuple[str, str]]
+    alarms: dict[str, str]
+    batch: Batch
+    equations: casadi.Function
+    matrix: casadi.Function
+    contents: casadi.Function
+
+    @property
+    def values(self) -> list[float]:
+        return [constant.value for constant in self.parameters.values()]
+
+    def with_values(self, changes: Mapping[str, float | str], place: Place | None = None) -> "Kinetics":
+        """The same equations with other values, each a number or a number with a unit."""
+        parameters = dict(self.parameters)
+        for name, given in changes.items():
+            if name not in parameters:
+                problem = f"{self.name} has no parameter '{name}' in its set '{self.parameter_set}'"
+                raise InputError(problem, place, suggest(name, parameters))
+            old = parameters[name]
+            value = (
+                float(given) if isinstance(given, float) and np.isfinite(given) else quantity(given, old.unit, place)
+            )
+            if value != old.value:
+                parameters[name] = replace(old, value=value, basis="assumed", source="given for this run")
+            try:
+                parameters[name].check()
+            except InputError as error:
+                raise error.at(place) from None
+        changed = replace(self, parameters=parameters)
+        raise_all([error.at(place) for _, error in changed.faults()])
+        return changed
+
+    def faults(self) -> Iterator[tuple[str, InputError]]:
+        """The components and processes that these values leave without a number or out of balance."""
+        cure = "Look for a division by a parameter that is zero, or a root or logarithm of a negative one."
+        values = casadi.DM(self.values)
+        contents = {key: vector.full().ravel() for key, vector in zip(CONTENTS, self.contents(values), strict=True)}
+        finite = np.isfinite(list(contents.values())).all(axis=0)
+        for name in (name for name, good in zip(self.components, finite, strict=True) if not good):
+            yield name, InputError(f"a content of '{name}' is not a finite number", cure=cure)
+        if not finite.all():
+            return
+        # Distinct concentrations, so that only the parameters can make a rate infinite.
+        sample = np.linspace(1.1, 1.9, len(self.components))
+        rates = self.equations(sample, values, self.batch.temperature, self.batch.pH, self.batch.days)[0]
+        for process, row, rate in zip(self.processes, self.matrix(values).full(), rates.full(), strict=True):
+            if not np.isfinite(row).all() or np.isinf(rate).any():
+                part = "a coefficient" if np.isfinite(rate).all() else "the rate"
+                yield process.name, InputError(f"{part} of process '{process.name}' is not a finite number", cure=cure)
+                continue
+            for problem, remedy in imbalances(row, contents):
+                yield process.name, InputError(f"process '{process.name}' {problem}", cure=remedy)
