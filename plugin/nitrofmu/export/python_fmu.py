@@ -1,0 +1,98 @@
+"""A block as a pythonfmu FMU: FMI 2 co-simulation, with only the standard library inside."""
+
+import hashlib
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from platform import machine
+from threading import Lock
+from xml.etree.ElementTree import Element
+
+from pythonfmu import FmuBuilder
+
+from nitrofmu.export import slave
+from nitrofmu.export.archive import unpack
+from nitrofmu.export.cache import cached, generator_digest
+from nitrofmu.export.description import describe_fmi2, xml_bytes
+from nitrofmu.export.variables import VariableTable
+from nitrofmu.solver import stepper
+from nitrofmu.solver.kernels import python_source
+
+# pythonfmu runs this script again for each instance and then drops its globals. A class that defines no method of its
+# own does not keep them alive, and the host crashes.
+_ENTRY = """import {module}_model
+import {module}_slave
+
+
+class Model({module}_slave.BlockSlave):
+    def __init__(self, **arguments):
+        super().__init__({module}_model, **arguments)
+"""
+_BUILDING = Lock()
+
+
+def pythonfmu_runs_here() -> bool:
+    return sys.platform in ("linux", "win32") and machine().lower() in ("x86_64", "amd64")
+
+
+def python_fmu_folder(table: VariableTable) -> Path:
+    """The FMU, unpacked in the cache."""
+    return cached(f"pythonfmu {version('pythonfmu')} {table.guid}", lambda: python_fmu_files(table))
+
+
+def python_fmu_files(table: VariableTable) -> dict[str, bytes]:
+    # Python keeps modules by name across FMUs, so the name has to follow the content.
+    module = "nitrofmu_" + hashlib.sha256((generator_digest() + table.guid).encode()).hexdigest()[:16]
+    description = xml_bytes(describe_fmi2(table, [_interface(table)], f" with PythonFMU {version('pythonfmu')}"))
+    sources = {
+        f"{module}.py": _ENTRY.format(module=module),
+        f"{module}_model.py": python_source(table.system) + _table_source(table),
+        f"{module}_stepper.py": _source(stepper.__file__),
+        f"{module}_slave.py": _source(slave.__file__).replace(stepper.__name__, f"{module}_stepper"),
+        "description.xml": description.decode(),
+    }
+    with tempfile.TemporaryDirectory(prefix="nitrofmu-") as scratch, _tidy_imports(module):
+        paths = [Path(scratch, name) for name in sources]
+        for path, text in zip(paths, sources.values(), strict=True):
+            path.write_bytes(text.encode())
+        files = unpack(FmuBuilder.build_FMU(paths[0], Path(scratch, "built.fmu"), paths[1:]))
+    del files["resources/description.xml"]
+    return files | {"modelDescription.xml": description}
+
+
+def _interface(table: VariableTable) -> Element:
+    abilities = ["needsExecutionTool", "canHandleVariableCommunicationStepSize", "canNotUseMemoryManagementFunctions"]
+    abilities += ["canGetAndSetFMUstate", "canSerializeFMUstate"]
+    return Element("CoSimulation", {"modelIdentifier": table.identifier} | dict.fromkeys(abilities, "true"))
+
+
+def _table_source(table: VariableTable) -> str:
+    settable = table.variables[: table.first_state]
+    facts = {
+        "IDENTIFIER": table.identifier,
+        "SETTABLE": [variable.name for variable in settable],
+        "RANGES": [variable.accepted for variable in settable],
+        "STARTS": [variable.start for variable in settable[table.first_start :]],
+    }
+    return "\n\n" + "".join(f"{name} = {value!a}\n" for name, value in facts.items())
+
+
+def _source(path: str) -> str:
+    return Path(path).read_text(encoding="utf-8")
+
+
+@contextmanager
+def _tidy_imports(module: str) -> Iterator[None]:
+    """The builder imports the FMU's code, and leaves its folder on the search path."""
+    with _BUILDING:
+        path, loaded = list(sys.path), set(sys.modules)
+        try:
+            yield
+        finally:
+            sys.path[:] = path
+            for name in set(sys.modules) - loaded:
+                if name.startswith(module):
+                    del sys.modules[name]

@@ -1,0 +1,99 @@
+"""The FMI side of a Python FMU.
+
+This file is copied into every Python FMU, so it may use the standard library and pythonfmu only.
+"""
+
+import math
+import sys
+from typing import Any
+from xml.etree.ElementTree import Element, fromstring
+
+from pythonfmu import Fmi2Slave
+from pythonfmu.enums import Fmi2Status
+
+from nitrofmu.solver.stepper import StepFailure, Stepper
+
+_DAY = 86400.0
+_MEMORY = ("t", "h", "tolerance", "v", "x", "d", "stepped")
+
+
+class BlockSlave(Fmi2Slave):
+    """`model` is the generated module: the kernels, and the table of variables."""
+
+    def __init__(self, model: Any, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        # pythonfmu adds the resources to the search path at every instantiation.
+        sys.path[:] = dict.fromkeys(sys.path)
+        self.modelName, self.model = model.IDENTIFIER, model
+        self.stepper = Stepper(model)
+        self.starts: list[float] = list(model.STARTS)
+        self.running = False
+        self.stepper.start(self.starts)
+
+    def to_xml(self, model_options: Any = None) -> Element:
+        with open(f"{self.resources}/description.xml", "rb") as file:
+            return fromstring(file.read())
+
+    def setup_experiment(
+        self, start_time: float, stop_time: float | None = None, tolerance: float | None = None
+    ) -> None:
+        self.stepper.t = start_time / _DAY
+        if tolerance is not None and tolerance > 0:
+            self.stepper.tolerance = min(max(tolerance, 1e-12), 0.1)
+
+    def exit_initialization_mode(self) -> None:
+        self.running = True
+
+    def do_step(self, current_time: float, step_size: float) -> bool:
+        if not 0 <= step_size < math.inf or not math.isfinite(current_time):
+            raise self._refusal(f"cannot step {step_size} s from {current_time} s.")
+        self.stepper.t = current_time / _DAY
+        try:
+            self.stepper.advance((current_time + step_size) / _DAY)
+        except StepFailure as failure:
+            raise self._refusal(str(failure)) from None
+        return True
+
+    def set_real(self, references: list[int], values: list[float]) -> None:
+        settings, ranges = self.stepper.v, self.model.RANGES
+        count = len(settings)
+        for reference, value in zip(references, values, strict=True):
+            if reference >= (count if self.running else len(ranges)):
+                raise self._refusal(f"the variable with value reference {reference} cannot be set now.")
+            low, high = ranges[reference]
+            if not low <= value <= high:
+                raise self._refusal(f"{self.model.SETTABLE[reference]} cannot be {value}.")
+            if reference < count:
+                settings[reference] = value
+            else:
+                self.starts[reference - count] = value
+                self.stepper.start(self.starts)
+
+    def get_real(self, references: list[int]) -> list[float]:
+        stepper, model = self.stepper, self.model
+        try:
+            x, d, outputs = stepper.observed()
+            values = stepper.v + self.starts + x + d + [stepper.h] + outputs
+            if references and max(references) >= len(values):
+                slopes = model.derivatives(stepper.t, x, stepper.v, d)[: len(x) - model.MEANS]
+                values += [slope / _DAY for slope in slopes] + [stepper.t * _DAY]
+            return [values[reference] for reference in references]
+        except IndexError:
+            raise self._refusal(f"no variable has the value reference {max(references)}.") from None
+        except (StepFailure, ArithmeticError, ValueError) as failure:
+            raise self._refusal(f"the outputs cannot be computed: {failure}") from None
+
+    def _get_fmu_state(self) -> dict[str, Any]:
+        memory = {name: getattr(self.stepper, name) for name in _MEMORY}
+        return memory | {"v": list(self.stepper.v), "starts": list(self.starts), "running": self.running}
+
+    def _set_fmu_state(self, state: dict[str, Any]) -> None:
+        for name in _MEMORY:
+            setattr(self.stepper, name, state[name])
+        # The stepper replaces its other lists, and never changes them in place once they can be seen.
+        self.stepper.v, self.starts, self.running = list(state["v"]), list(state["starts"]), state["running"]
+
+    def _refusal(self, message: str) -> Exception:
+        """The host sees only a status, so the cause goes to the log."""
+        self.log(message, Fmi2Status.error)
+        return RuntimeError(message)

@@ -1,0 +1,163 @@
+"""A block: symbolic equations with units. Every FMU, engine and Modelica model is printed from one.
+
+Time is in days here. Only the FMI layer turns it into seconds.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import casadi as ca
+
+from nitrofmu.files.errors import InputError, Place
+from nitrofmu.model.units import quantity
+
+Term = Any  # a CasADi scalar or a number
+Role = Literal["parameter", "input", "state", "total", "mean", "discrete", "output"]
+# A result is an FMU output and a column of a run. A port is an output that exists only to be wired.
+Exposure = Literal["result", "port", "local"]
+
+TIME = ca.SX.sym("time")
+POSITIVE = 1e-12  # the minimum of a value that must be above zero
+ALARM = "alarm."
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    name: str
+    role: Role
+    term: Term  # its symbol; for an output, its expression
+    unit: str
+    description: str
+    value: float = 0.0  # the default of a parameter or input; the start of a state or discrete
+    minimum: float | None = 0.0  # None lets it go negative
+    maximum: float | None = None
+    exposure: Exposure = "local"
+    nominal: float = 1.0  # the size below which the solver's tolerance is absolute
+    shared: bool = False  # one value, under one name, for a whole plant
+    sampled: bool = False  # an input that events read: it needs the value now, not a mean over the step
+    clock: bool = False  # a discrete that holds a point in time
+    slope: Term = None  # per day: the derivative of a state, or what a total or a mean adds up
+    steady: Term = None  # what stands in for it while a steady state is sought
+    restart: Term = None  # the value that a state takes at the start of each co-simulation step
+
+    def checked(self, given: Any, place: Place | None = None, key: str = "") -> float:
+        """A user's quantity as a number in this variable's unit and range."""
+        number = quantity(given, self.unit, place)
+        unit = "" if self.unit == "1" else f" {self.unit}"
+        if self.minimum is not None and number < self.minimum:
+            cure = "Give a value above 0." if self.minimum == POSITIVE else f"Give at least {self.minimum:g}{unit}."
+        elif self.maximum is not None and number > self.maximum:
+            cure = f"Give at most {self.maximum:g}{unit}."
+        else:
+            return number
+        raise InputError(f"'{key or self.name}' cannot be {number:g}{unit}", place, cure)
+
+
+@dataclass(frozen=True)
+class Event:
+    """Fires whenever the time has reached `due` and `level` is above zero. It must clear that condition."""
+
+    changes: Mapping[str, Term]  # new values of discretes
+    due: Term = -1e30
+    level: Term = 1.0
+
+
+@dataclass(frozen=True)
+class Check:
+    """Stops a run with this message as soon as `excess` is above zero."""
+
+    excess: Term
+    message: str
+
+
+@dataclass
+class Block:
+    name: str
+    description: str
+    variables: dict[str, Variable] = field(default_factory=dict)
+    events: list[Event] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+    # 0 where a master supplies the reaction rates: the master, not the solver, must then refuse a negative state.
+    guard: Term = 1.0
+    days: float = 1.0  # the default experiment
+    interval: float = 1 / 96
+
+    def __getitem__(self, name: str) -> Term:
+        return self.variables[name].term
+
+    def having(self, *roles: Role) -> list[Variable]:
+        return [variable for variable in self.variables.values() if variable.role in roles]
+
+    def add(self, variable: Variable) -> Term:
+        if self.variables.setdefault(variable.name, variable) is not variable:
+            raise InputError(f"two variables of '{self.name}' are called '{variable.name}'", cure="Rename one.")
+        return variable.term
+
+    def share(self, variables: Iterable[Variable]) -> None:
+        for variable in variables:
+            self.variables.setdefault(variable.name, variable)
+
+    def parameter(self, name: str, value: float, unit: str, description: str, **traits: Any) -> Term:
+        return self.add(new_variable(name, "parameter", unit, description, value=value, **traits))
+
+    def input(self, name: str, value: float, unit: str, description: str, **traits: Any) -> Term:
+        return self.add(new_variable(name, "input", unit, description, value=value, **traits))
+
+    def state(self, name: str, start: float, unit: str, description: str, **traits: Any) -> Term:
+        """Its derivative follows with `derive`."""
+        return self.add(new_variable(name, "state", unit, description, value=start, **traits))
+
+    def derive(self, name: str, slope: Term) -> None:
+        self.amend(name, slope=slope)
+
+    def discrete(self, name: str, start: float, unit: str, description: str, **traits: Any) -> Term:
+        return self.add(new_variable(name, "discrete", unit, description, value=start, minimum=None, **traits))
+
+    def total(self, name: str, slope: Term, unit: str, description: str) -> Term:
+        """A running sum from zero. Nothing may depend on it but outputs."""
+        return self.add(new_variable(name, "total", unit, description, slope=slope, minimum=None))
+
+    def mean(self, name: str, term: Term, unit: str, description: str, exposure: Exposure = "port") -> Term:
+        """The mean over the last co-simulation step; before the first, and in model exchange, the value now."""
+        return self.add(new_variable(name, "mean", unit, description, slope=term, minimum=None, exposure=exposure))
+
+    def output(self, name: str, term: Term, unit: str, description: str, exposure: Exposure = "result") -> Term:
+        return self.add(Variable(name, "output", ca.SX(term), unit, description, minimum=None, exposure=exposure))
+
+    def alarm(self, name: str, excess: Term, message: str) -> None:
+        """An output that is 1 while `excess` is above zero. A run turns its message into a warning."""
+        self.output(ALARM + name, ca.SX(excess) > 0, "1", message, "local")
+
+    def amend(self, name: str, **traits: Any) -> None:
+        self.variables[name] = replace(self.variables[name], **traits)
+
+    def copy(self, **changes: Any) -> "Block":
+        parts = {"variables": dict(self.variables), "events": list(self.events), "checks": list(self.checks)}
+        return replace(self, **(parts | changes))
+
+    def with_values(self, values: Mapping[str, float]) -> "Block":
+        """A copy with these defaults and starts."""
+        block = self.copy()
+        for name, value in values.items():
+            block.amend(name, value=float(value))
+        return block
+
+
+def new_variable(name: str, role: Role, unit: str, description: str, **traits: Any) -> Variable:
+    return Variable(name, role, ca.SX.sym(name), unit, description, **traits)
+
+
+def column(terms: Iterable[Term]) -> Any:
+    """The terms as one dense symbolic vector, also when there are none."""
+    listed = list(terms)
+    return ca.densify(ca.SX(ca.vcat(listed))) if listed else ca.SX(0, 1)
+
+
+def entries(vector: Any) -> list[Term]:
+    return list(ca.densify(vector).nonzeros())
+
+
+def ratio(above: Term, below: Term) -> Term:
+    """`above / below` for a `below` that may be zero, where `above` then is too."""
+    return above / ca.fmax(below, 1e-30)

@@ -1,0 +1,106 @@
+"""What a `Stepper` needs of a system: run by CasADi's own interpreter, or printed as Python."""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from nitrofmu.solver.printing import Dialect, statements
+from nitrofmu.solver.rosenbrock import rodas_step
+from nitrofmu.solver.system import System
+
+_PYTHON = Dialect(
+    {
+        ca.OP_FMIN: "({0} if {0} < {1} else {1})",
+        ca.OP_FMAX: "({0} if {0} > {1} else {1})",
+        ca.OP_FABS: "abs({0})",
+        ca.OP_SIGN: "(1.0 if {0} > 0.0 else -1.0 if {0} < 0.0 else 0.0)",
+        ca.OP_FLOOR: "({0} // 1.0)",
+        ca.OP_EXP: "exp({0} if {0} < 700.0 else 700.0)",  # Python raises where C overflows
+        ca.OP_LT: "(1.0 if {0} < {1} else 0.0)",
+        ca.OP_LE: "(1.0 if {0} <= {1} else 0.0)",
+        ca.OP_EQ: "(1.0 if {0} == {1} else 0.0)",
+        ca.OP_NE: "(1.0 if {0} != {1} else 0.0)",
+        ca.OP_NOT: "(0.0 if {0} else 1.0)",
+        ca.OP_AND: "(1.0 if {0} and {1} else 0.0)",
+        ca.OP_OR: "(1.0 if {0} or {1} else 0.0)",
+        ca.OP_IF_ELSE_ZERO: "({1} if {0} else 0.0)",
+    }
+)
+_SCALARS = {"step": 2, "watch": 2, "prepare": 0}  # how many leading arguments are numbers; otherwise one
+
+
+def kernel_facts(system: System) -> dict[str, Any]:
+    return {
+        "STATES": [state.name for state in system.states],
+        "DEFAULTS": [setting.value for setting in system.settings],
+        "GUARDED": len(system.guarded),
+        "DYNAMIC": len(system.dynamic),
+        "MEANS": len(system.means),
+        "WATCHED": bool(system.block.events or system.block.checks),
+        "CHECKS": [check.message for check in system.block.checks],
+        "LONGEST_STEP": system.longest_step,
+    }
+
+
+def interpreted(system: System, stepping: bool = True) -> SimpleNamespace:
+    functions = _functions(system, stepping)
+    return SimpleNamespace(**kernel_facts(system), **{item.name(): _on_lists(item) for item in functions})
+
+
+def python_source(system: System) -> str:
+    lines = ["from math import cos, exp, inf, log, nan, pow, sin, sqrt, tanh", ""]
+    lines += [f"{name} = {value!a}" for name, value in kernel_facts(system).items()]
+    for function in _functions(system, stepping=True):
+        lines += ["", "", *_python_function(function)]
+    return "\n".join(lines) + "\n"
+
+
+class Buffered:
+    """A CasADi function called on arrays in place, which is many times quicker than its own call."""
+
+    def __init__(self, function: Any) -> None:
+        self.arguments = [np.zeros(function.nnz_in(i)) for i in range(function.n_in())]
+        self.results = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
+        self._buffer, self._run = function.buffer()
+        for i, array in enumerate(self.arguments):
+            self._buffer.set_arg(i, array.data)
+        for i, array in enumerate(self.results):
+            self._buffer.set_res(i, array.data)
+
+    def __call__(self, *values: Any) -> list[Any]:
+        """The results, valid until the next call."""
+        for array, value in zip(self.arguments, values, strict=True):
+            array[:] = value
+        self._run()
+        return self.results
+
+
+def _functions(system: System, stepping: bool) -> list[Any]:
+    reading = [system.derivatives, system.observe, system.watch, system.fire]
+    return [*reading, system.restart, system.prepare, rodas_step(system)] if stepping else reading
+
+
+def _on_lists(function: Any) -> Callable[..., Any]:
+    call = Buffered(function)
+    if function.n_out() == 1:
+        return lambda *values: call(*values)[0].tolist()
+    return lambda *values: [result.tolist() for result in call(*values)]
+
+
+def _python_function(function: Any) -> list[str]:
+    letters = "abcdefgh"[: function.n_in()]
+    scalars = _SCALARS.get(function.name(), 1)
+    names = [
+        [letter] if i < scalars else [f"{letter}{j}" for j in range(function.nnz_in(i))]
+        for i, letter in enumerate(letters)
+    ]
+    assignments, results = statements(function, _PYTHON, names)
+    body = [
+        f"{', '.join(group)}, = {letter}" for letter, group in list(zip(letters, names, strict=True))[scalars:] if group
+    ]
+    body += [f"{name} = {expression}" for name, expression in assignments]
+    body.append("return " + ", ".join(f"[{', '.join(result)}]" for result in results))
+    return [f"def {function.name()}({', '.join(letters)}):", *("    " + line for line in body)]

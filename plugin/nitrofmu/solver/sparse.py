@@ -1,0 +1,69 @@
+"""Sparse LU whose order is fixed at build time, so that it prints as straight-line code."""
+
+import heapq
+from collections.abc import MutableMapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+Matrix = MutableMapping[tuple[int, int], Any]
+
+
+@dataclass(frozen=True)
+class Pivot:
+    index: int
+    below: list[int]  # the rows that it is eliminated from
+    right: list[int]  # the columns left in its own row
+
+
+class Elimination:
+    """Pivots on the diagonal, cheapest first (Markowitz). A shorter step makes that diagonal dominant."""
+
+    def __init__(self, size: int, rows: Sequence[int], columns: Sequence[int]) -> None:
+        right: list[set[int]] = [set() for _ in range(size)]
+        below: list[set[int]] = [set() for _ in range(size)]
+        for row, column in zip(rows, columns, strict=True):
+            if row != column:
+                right[row].add(column)
+                below[column].add(row)
+
+        def cost(index: int) -> tuple[int, int]:
+            return len(right[index]) * len(below[index]), index
+
+        queue, done = sorted(map(cost, range(size))), set()
+        self.pivots: list[Pivot] = []
+        while queue:
+            entry = heapq.heappop(queue)
+            index = entry[1]
+            if index in done or entry != cost(index):
+                continue
+            done.add(index)
+            self.pivots.append(Pivot(index, sorted(below[index]), sorted(right[index])))
+            for row in below[index]:
+                right[row] = (right[row] | right[index]) - {index, row}
+            for column in right[index]:
+                below[column] = (below[column] | below[index]) - {index, column}
+            for neighbour in below[index] | right[index]:
+                heapq.heappush(queue, cost(neighbour))
+
+    def factor(self, matrix: Matrix) -> None:
+        """In place, on numbers or symbols. The diagonal must be present, and is left inverted."""
+        for pivot in self.pivots:
+            k = pivot.index
+            matrix[k, k] = 1 / matrix[k, k]
+            for i in pivot.below:
+                matrix[i, k] = matrix[i, k] * matrix[k, k]
+                for j in pivot.right:
+                    product = matrix[i, k] * matrix[k, j]
+                    matrix[i, j] = matrix[i, j] - product if (i, j) in matrix else -product
+
+    def solve(self, factors: Matrix, vector: Sequence[Any]) -> list[Any]:
+        y = list(vector)
+        for pivot in self.pivots:
+            for i in pivot.below:
+                y[i] = y[i] - factors[i, pivot.index] * y[pivot.index]
+        for pivot in reversed(self.pivots):
+            k = pivot.index
+            for j in pivot.right:
+                y[k] = y[k] - factors[k, j] * y[j]
+            y[k] = y[k] * factors[k, k]
+        return y
