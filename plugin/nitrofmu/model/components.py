@@ -36,7 +36,7 @@ def declare(name: str, entry: Entry) -> tuple[Component, dict[str, Entry]]:
         _check_unchanged(component, entry)
         entry = _shared()[name].under(entry)
     elif not entry.children:
-        cure = f"{suggest(name, _shared())} A new component needs its unit and contents: {{unit: g N/m3, nitrogen: 1}}."
+        cure = f"{suggest(name, _shared())} A new component needs at least its unit: {{unit: g N/m3}}."
         raise entry.error(f"'{name}' is not a shared component", cure)
     else:
         component = _component(name, entry)
@@ -44,6 +44,10 @@ def declare(name: str, entry: Entry) -> tuple[Component, dict[str, Entry]]:
             cure = "Declare it in g/m3 or mol/m3; starting values may then be written in any unit."
             raise entry["unit"].error(f"a component cannot be in {component.unit}", cure)
     contents = {key: entry[key].otherwise("0") for key in CONTENTS}
+    if "COD" in component.unit.upper():
+        contents["cod"] = entry["cod"].otherwise("1")
+    elif _same_unit(component.unit, "g N/m3") and not _same_unit(component.unit, "g COD/m3"):
+        contents["nitrogen"] = entry["nitrogen"].otherwise("1")
     if component.particulate:
         contents["tss"] = entry["tss"].otherwise(f"{_TSS_PER_COD} * ({contents['cod'].value})")
     return component, contents

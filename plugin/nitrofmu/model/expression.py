@@ -62,7 +62,8 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Value]]] = {
     "limiting": (2, _limiting),
     "startup": (2, _startup),
 }
-_OPERATIONS = FUNCTIONS | {
+_OPERATIONS: dict[str, tuple[int, Callable[..., Value]]] = {
+    **FUNCTIONS,
     "+": (2, operator.add),
     "-": (2, operator.sub),
     "*": (2, operator.mul),

@@ -114,11 +114,10 @@ class Kinetics:
         cure = "Look for a division by a parameter that is zero, or a root or logarithm of a negative one."
         values = casadi.DM(self.values)
         contents = {key: vector.full().ravel() for key, vector in zip(CONTENTS, self.contents(values), strict=True)}
-        finite = np.isfinite(list(contents.values())).all(axis=0)
-        for name in (name for name, good in zip(self.components, finite, strict=True) if not good):
-            yield name, InputError(f"a content of '{name}' is not a finite number", cure=cure)
-        if not finite.all():
-            return
+        for name, column in zip(self.components, np.transpose(list(contents.values())), strict=True):
+            if not np.isfinite(column).all():
+                yield name, InputError(f"a content of '{name}' is not a finite number", cure=cure)
+                return
         # Distinct concentrations, so that only the parameters can make a rate infinite.
         sample = np.linspace(1.1, 1.9, len(self.components))
         rates = self.equations(sample, values, self.batch.temperature, self.batch.pH, self.batch.days)[0]

@@ -35,8 +35,8 @@ class ComponentEntry(Strict):
     particulate: bool = Field(False, description="Settles with the sludge. By default, names that start with X do.")
     signed: bool = Field(False, description="May be negative, as a running total of protons is.")
     nitrifier: bool = Field(False, description="Counts as nitrifying biomass in the washout warning.")
-    cod: Scalar = Field("0", description="g COD; negative for an electron acceptor.")
-    nitrogen: Scalar = Field("0", description="g N.")
+    cod: Scalar = Field("0", description="g COD; negative for an electron acceptor. 1 if the unit is g COD/m3.")
+    nitrogen: Scalar = Field("0", description="g N. 1 if the unit is g N/m3.")
     charge: Scalar = Field("0", description="mol of positive charge; may use pH.")
     tss: Scalar = Field("0", description="g of suspended solids. By default 0.75 per g of particulate COD.")
     bod5: Scalar = Field("0", description="g of biodegradable COD, from which BOD5 is reckoned.")
@@ -97,7 +97,7 @@ class SetEntry(Strict):
     source: str = Field("", description="The source of this set's values, unless they give their own.")
     values: dict[str, ValueEntry] = Field({}, description="Parameter values by name.")
     terms: dict[str, Scalar] = Field({}, description="Other expressions for some of the model's terms.")
-    batch: BatchEntry = Field(BatchEntry(), description="Changes to the batch test.")
+    batch: BatchEntry = Field(BatchEntry.model_construct(), description="Changes to the batch test.")
 
 
 def _by_name(data: Any) -> Any:
@@ -133,5 +133,5 @@ class ModelFile(ComponentFile):
     processes: dict[str, ProcessEntry] = Field({}, description="The rows of the matrix.")
     outputs: dict[str, OutputEntry] = Field({}, description="Further results. A model with S_O always gives OUR.")
     alarms: dict[str, AlarmEntry] = Field({}, description="Conditions under which the model is not to be trusted.")
-    batch: BatchEntry = Field(BatchEntry(), description="The test that the model runs alone.")
+    batch: BatchEntry = Field(BatchEntry.model_construct(), description="The test that the model runs alone.")
     sets: dict[str, SetEntry] = Field({}, description="Named parameter sets.")
