@@ -39,6 +39,12 @@ def test_a_plant_shows_its_aerated_periods_limits_and_remarks(report):
     assert "Partial" not in page.text
 
 
+def test_a_long_run_adds_daily_means_weighted_by_flow(report):
+    daily = report(plant(one_tank(), days=30)).traces("Total nitrogen")[-1]
+    # The mean of (10 + 2 sin)(18,100 + 5,000 sin) over that of the flow.
+    assert daily["y"] == pytest.approx([10 + 5000 / 18100] * 30, rel=1e-5)
+
+
 def test_an_open_balance_is_marked(report):
     result = plant(one_tank())
     assert "not closed" not in report(result).text

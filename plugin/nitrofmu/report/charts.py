@@ -46,8 +46,10 @@ class Line:
         x, y = _floats(self.x), _floats(self.y)
         rows = thinning.peaks(y)
         dash = "dash" if self.dashed else _DASHES[colour // len(COLOURS) % len(_DASHES)]
-        width = 2 if len(rows) < 1500 else 1.3
-        line = {"color": _colour(colour), "width": width, "dash": dash, "shape": "hv" if self.steps else "linear"}
+        shape = "hv" if self.steps else "linear"
+        # A dense line fills an area, so the lines behind it must show through.
+        width, opacity = (2, 1) if len(rows) < 1500 else (1.3, 1) if len(rows) == len(y) else (1, 0.65)
+        line = {"color": _colour(colour, opacity), "width": width, "dash": dash, "shape": shape}
         return _scatter(self.name, x[rows], y[rows], mode="lines", line=line)
 
 

@@ -23,6 +23,7 @@ NAMES = {
     "BOD5": "BOD₅",
     "TSS": "Suspended solids",
     "Q": "Flow",
+    "S_ND": "Dissolved organic nitrogen",
     "S_N2": "Nitrogen gas",
     "X_NST": "Stored nitrogen",
     "S_O": "Dissolved oxygen",
@@ -37,11 +38,13 @@ NAMES = {
 _NITROGEN = ("S_NH", "S_NO3", "S_NO2", "S_UREA")
 _COLOURED = (*_NITROGEN, "S_N2", "X_NST", "TN")  # each keeps one colour in all charts
 _MOST_DETAILED_TANKS, _MOST_CHARTS = 3, 12
+_LONG_RUN = 21  # d
 
 
 class RunCharts:
     def __init__(self, result: "Result") -> None:
         self.table, self.units, self.summary = result.table, result.units, result.summary
+        self.descriptions = result.descriptions
         units = (self.summary.get("flowsheet") or {}).get("units") or []
         self.tanks = [unit["name"] for unit in units if unit["type"] == "tank"]
         self.controls = [unit["name"] for unit in units if unit["type"] in ("pi", "sensor", "actuator", "fmu")]
@@ -88,7 +91,24 @@ class RunCharts:
                 if limits.get(name) is not None
             ]
             charts.append(self._chart(title, self._of("effluent", names), lines, 320 if names is nitrogen else 230))
-        return [charts[0], Columns(charts[1:])]
+        return [charts[0], self._daily_means(nitrogen), Columns(charts[1:])]
+
+    def _daily_means(self, names: Sequence[str]) -> Chart | None:
+        """Over months the cycles of a day run together, and hide the trend."""
+        days = self.table["time_d"].to_numpy()
+        if days[-1] - days[0] < _LONG_RUN or "effluent.Q" not in self.table:
+            return None
+        starts, day = np.unique(np.floor(days[:-1] + 1e-9), return_inverse=True)
+        volumes = self.table["effluent.Q"].to_numpy()[:-1] * np.diff(days)
+        totals = np.bincount(day, volumes)
+        lines = []
+        for name in names:
+            if f"effluent.{name}" in self.table and self.table[f"effluent.{name}"].any():
+                loads = np.bincount(day, volumes * self.table[f"effluent.{name}"].to_numpy()[:-1])
+                means = loads / np.where(totals > 0, totals, np.nan)
+                lines.append(Line(NAMES[name], starts + 0.5, means, colour=_colour(name)))
+        title, unit = "Effluent nitrogen, daily means by flow", format_unit(self.units.get("effluent.TN", ""))
+        return Chart(title, "Time (d)", unit, lines, link="time", from_zero=True)
 
     def conditions(self) -> Columns:
         flows = {"influent.Q": "Influent", "effluent.Q": "Effluent"}
@@ -123,12 +143,12 @@ class RunCharts:
             pieces += [self._chart("Nitrogen", self._of(tank, names), shade, 360) for names in by_unit.values()]
             others = [name for name in moving if name not in nitrogen and name != "kla"]
             others.sort(key=lambda name: name.startswith(("S_", "X_", "TSS")))  # what is measured comes first
-            columns = {f"{tank}.{name}": NAMES.get(name, name) for name in others}
-            charts = [
-                self._chart(title, {column: ""}, shade, 240, from_zero=False) for column, title in columns.items()
-            ]
-            pieces.append(Columns(charts[: 2 * _MOST_CHARTS]))
+            pieces.append(Columns([self._single(tank, name, shade) for name in others[: 2 * _MOST_CHARTS]]))
         return pieces
+
+    def _single(self, unit: str, name: str, shade: Sequence[Layer]) -> Chart | None:
+        note = "" if name in NAMES else self.descriptions.get(f"{unit}.{name}", "")
+        return self._chart(NAMES.get(name, name), {f"{unit}.{name}": ""}, shade, 240, note, from_zero=False)
 
     def moving(self, unit: str) -> list[str]:
         return [name for name in self._variables(unit) if self._varies(f"{unit}.{name}")]
