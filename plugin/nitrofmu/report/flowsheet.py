@@ -126,13 +126,14 @@ def _place_process(boxes: Sequence[Box], pipes: Sequence[Link]) -> None:
     while main and feeders[main[-1]]:
         main.append(max(feeders[main[-1]], key=lambda box: box.column))
     taken = {(box.column, 0) for box in main}
-    for box in reversed(finished):
+    # A side feed comes last, to stand by the unit that it enters.
+    for box in sorted(reversed(finished), key=lambda box: not feeders[box]):
         if box in main:
             continue
         onward = [pipe.target for pipe in forward if pipe.source is box]
         if not feeders[box]:
             box.column = min((target.column - 1 for target in onward), default=0)
-        top = max([1, *(feeder.row for feeder in feeders[box])])
+        top = max([1, *(other.row for other in feeders[box] or onward)])
         # What hangs off the main line and goes no further along it stands straight under its source.
         if len(feeders[box]) == 1 and feeders[box][0] in main and all(target.type == "waste" for target in onward):
             box.column = feeders[box][0].column
