@@ -140,7 +140,8 @@ def test_dependence_is_sparse():
 
 def test_the_shared_components_keep_their_order():
     assert " ".join(shared_components()) == (
-        "S_I S_S X_I X_S X_BH X_BA X_P S_O S_NO3 S_NH S_ND X_ND S_ALK S_NO2 S_N2 S_UREA X_AOB X_NOB X_NST X_B CO2 HCO3 Hp"
+        "S_I S_S X_I X_S X_BH X_BA X_P S_O S_NO3 S_NH S_ND X_ND S_ALK "
+        "S_NO2 S_N2 S_UREA X_AOB X_NOB X_NST X_B CO2 HCO3 Hp"
     )
 
 
