@@ -127,7 +127,8 @@ def _place_process(boxes: Sequence[Box], pipes: Sequence[Link]) -> None:
         main.append(max(feeders[main[-1]], key=lambda box: box.column))
     taken = {(box.column, 0) for box in main}
     # A side feed comes last, to stand by the unit that it enters.
-    for box in sorted(reversed(finished), key=lambda box: not feeders[box]):
+    upstream_first = finished[::-1]
+    for box in sorted(upstream_first, key=lambda box: not feeders[box]):
         if box in main:
             continue
         onward = [pipe.target for pipe in forward if pipe.source is box]
