@@ -9,7 +9,7 @@ import numpy as np
 from nitrofmu.files.errors import InputError, Place
 from nitrofmu.inputs.tables import names
 from nitrofmu.inputs.tables.cells import is_gap, is_number, is_value
-from nitrofmu.inputs.tables.dates import read_moments
+from nitrofmu.inputs.tables.dates import COMPACT, read_moments
 from nitrofmu.inputs.tables.layout import Layout
 from nitrofmu.inputs.tables.matching import Match, rivals
 from nitrofmu.inputs.tables.names import TIME
@@ -83,13 +83,13 @@ class Clock:
             raise InputError(f"in the time column {match.heading}, {error.problem}", self.place(0), cure) from None
 
     def _dates(self, match: Match, cells: list[str]) -> np.ndarray:
-        if not is_number(cells[0]) or re.fullmatch(r"(19|20)\d{6}", cells[0].strip()):
+        if not is_number(cells[0]) or COMPACT.fullmatch(cells[0].strip()):
             return read_moments(cells, match.unit, self.options, self.place, self.notes)
         values = self.numbers.read("\n".join(cells), self.place)
         if _are_spreadsheet_days(values):
             self.notes.append(f"Took the numbers in {match.heading} for a spreadsheet's dates.")
             return values * SECONDS_PER_DAY
-        if _UNIX_SECONDS < values.min() < 1e5 * _UNIX_SECONDS and not 1.9e11 < values.min() < 2.1e11:
+        if _UNIX_SECONDS < values.min() < 1e5 * _UNIX_SECONDS:
             self.notes.append(f"Took the numbers in {match.heading} for Unix time.")
             return values / 1000 if values.min() > 1000 * _UNIX_SECONDS else values
         cure = f"Write dates such as 2024-01-31 14:30, or give a unit, as in {advice('units', 's', TIME)}."

@@ -12,6 +12,8 @@ from nitrofmu.inputs.tables.options import TableOptions, advice
 from nitrofmu.model.units import SECONDS_PER_DAY
 
 _CLOCK = re.compile(r"(?<![\d:])\d{1,6}:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[ap]\.?m\b\.?)?", re.IGNORECASE)
+COMPACT = re.compile(r"((?:19|20)\d{6})(?:[ T_]?(\d\d)(\d\d)(\d\d)?)?")
+_DOTTED = re.compile(r"(\S+) +(\d\d?)\.(\d\d)(?:\.(\d\d))?")
 _ZONE = re.compile(r"([a-z]*) ?(?:([-+])(\d\d?):?(\d\d)?)?", re.IGNORECASE)
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2}
 _ZONE_HOURS |= {"eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8}
@@ -33,6 +35,8 @@ def read_moments(
 
     in_minutes = not any(days) and re.match(r"(mm?|min)(:|$)", unit.lower()) is not None
     seconds = _each(clocks, lambda clock: _seconds(clock, in_minutes), lambda t: fault(clocks, t, "a time of day"))
+    if any(days) and seconds.max() > SECONDS_PER_DAY:
+        raise fault(clocks, clocks[int(seconds.argmax())], "a time of day")
     if len(set(zones)) > 1:
         seconds -= _each(zones, _zone_seconds, lambda zone: fault(zones, zone, "in a known time zone"))
     elif not _ZONE.fullmatch(zones[0]):
@@ -57,6 +61,8 @@ def _split(cell: str) -> tuple[str, str, str]:
     """The day, the clock time and the zone."""
     clock = _CLOCK.search(cell)
     if not clock:
+        if bare := COMPACT.fullmatch(cell.strip()) or _DOTTED.fullmatch(cell.strip()):
+            return bare[1], ":".join(filter(None, bare.groups()[1:])), ""
         return cell.strip(), "", ""
     day, zone = cell[: clock.start()].rstrip(" T_,").strip(), cell[clock.end() :].strip()
     if zone[-4:].isdigit() and zone[-5:-4] in ("", " "):  # Mon Jan 1 00:00:00 UTC 2024

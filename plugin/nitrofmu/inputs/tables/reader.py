@@ -91,7 +91,7 @@ def read_table(
     if unstated := [f"{name} in {units[name]}" for name in (TIME, *columns) if name in assumed]:
         notes.append(f"The file gives no unit, so took {listed(unstated, 30)}.")
     words = {name: _labels(texts[indices[name]], rows) for name in labels if name in matches}
-    return Table(str(path), time, columns, words, lines[rows], notes, frozenset(assumed), locate)
+    return Table(str(path), time, columns, words, lines[rows], notes, frozenset(assumed & {TIME, *columns}), locate)
 
 
 def _layout(path: Path, matcher: Matcher, usual_sheet: str, notes: list[str]) -> Layout:

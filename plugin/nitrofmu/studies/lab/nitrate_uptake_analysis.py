@@ -15,7 +15,7 @@ from nitrofmu.studies.lab.settings import Values
 RATE = "g N/(m3 h)"
 _WANTED = {"S_NO3": "g N/m3", "S_NO2": "g N/m3", "VSS": "g VSS/m3", "biomass": "g COD/m3"}
 _METHOD = (
-    "A cubic spline is fitted to nitrate, and its slope is the nitrate uptake rate (NUR). µ_max,D is the slope of ln NUR "
+    "A cubic spline is fitted to nitrate. Its slope is the nitrate uptake rate (NUR). µ_max,D is the slope of ln NUR "
     "while it rises. K_NO3 is the nitrate taken up after NUR has fallen to half its maximum."
 )
 
@@ -35,7 +35,8 @@ def analyse_nitrate_uptake(path: PathLike, values: Values, options: TableOptions
     result.add("mu_max_D", "µ_max,D", growth.slope if growth else math.nan, "1/h", None, remark, doubt)
     if growth and not doubt:
         result.add("r_squared", "R² of ln NUR", growth.r_squared, "1")
-    result.add("K_NO3", "K_NO3", test.half_saturation, "g N/m3", doubt=test.doubts.get("K_NO3", ""))
+    remark = "The method reads below Monod's constant."
+    result.add("K_NO3", "K_NO3", test.half_saturation, "g N/m3", None, remark, test.doubts.get("K_NO3", ""))
     result.add("nur_max", "Highest NUR", test.peak, RATE, remark=f"At {test.peak_time:.3g} h.")
     result.add("nur_mean", "Mean NUR", test.mean, RATE, remark="Until 99 % of the uptake is done.")
     for name, basis in (("VSS", "VSS"), ("biomass", "COD")):
@@ -54,7 +55,7 @@ def analyse_nitrate_uptake(path: PathLike, values: Values, options: TableOptions
         result.plots[0].curves.append(Curve("Nitrite", nitrite_hours, nitrite, points=True))
         if np.ptp(nitrite) > 0.1 * np.ptp(nitrate):
             result.warnings.append(
-                f"Nitrite reaches {nitrite.max():.3g} g N/m3, so for a time NUR is more than the rate of nitrogen removal."
+                f"Nitrite reaches {nitrite.max():.3g} g N/m3, so for a time NUR overstates the removal of nitrogen."
             )
     return result
 

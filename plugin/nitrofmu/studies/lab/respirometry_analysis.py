@@ -71,6 +71,9 @@ def _from_log(result: LabResult, hours: np.ndarray, oxygen: np.ndarray, values: 
     if aeration == "off":
         return Uptake(middle, -slope, level)
     kla, saturation = _transfer(result, hours, oxygen, values, moments)
+    if "air_on" in moments and "air_off" not in moments:
+        result.notes.append("Without 'air_off', the rows before 'air_on' give no rates.")
+        middle, level, slope = (column[middle > moments["air_on"]] for column in (middle, level, slope))
     aerated = (middle < moments.get("air_off", math.inf)) | (middle > moments.get("air_on", math.inf))
     rate = formulas.uptake_rate(level, slope, kla * aerated, saturation or _AIR_SATURATION)
     if saturation:
@@ -161,8 +164,6 @@ def _transfer(
     if "air_off" in moments and moments["air_off"] >= moments.get("air_on", -math.inf):
         raise InputError("the air does not come on again", Place("--set air_off"), "Give a later 'air_on'.")
     dosed, on = moments.get("dosed", math.inf), moments.get("air_on", math.inf)
-    if "air_on" in moments:
-        moments.setdefault("air_off", -math.inf)
     kla, fit = values.get("kla", 0) / HOURS, None
     if not kla:
         rows = (hours >= on) & (hours < (dosed if dosed > on else math.inf))
@@ -185,13 +186,10 @@ def _transfer(
     if fit:
         saturation = fit.saturation(resting)
     else:
-        # The balance of the aerated rows at rest: after the air came on, and before the dose or else at the end.
-        before = (
-            hours < dosed
-            if hours[0] < dosed < math.inf and not dosed < on < math.inf
-            else hours > np.quantile(hours, 0.9)
-        )
-        rows = before & (hours >= (on if on < math.inf else hours[0]))
+        # The oxygen balance of aerated rows with no substrate: those before the dose, or else the last ones.
+        aerated = hours >= moments.get("air_on", -math.inf)
+        before = aerated & (hours < moments.get("dosed", -math.inf))
+        rows = before if before.any() else aerated & _last_rows(hours)
         if rows.sum() < FEWEST_POINTS:
             return kla, None
         mean_slope = (oxygen[rows][-1] - oxygen[rows][0]) / (hours[rows][-1] - hours[rows][0])
@@ -210,7 +208,7 @@ def _describe(result: LabResult, uptake: Uptake, values: Values, dosed: float | 
     result.plots.append(Plot("Oxygen uptake rate", ("Time", "min"), ("OUR", RATE), curves))
     if short := int((uptake.oxygen < _LIMITING_OXYGEN).sum()):
         result.warnings.append(
-            f"{short} of {len(rate)} rates were measured under {_LIMITING_OXYGEN:g} g/m3 of DO, where oxygen limits them."
+            f"{short} of {len(rate)} rates are from under {_LIMITING_OXYGEN:g} g/m3 of DO, where oxygen limits them."
         )
     if (rate < -0.1 * np.abs(rate).max()).mean() > 0.05 and not uptake.doubt:
         result.warnings.append("Many uptake rates are below zero: check the aeration, kLa and the saturation.")
@@ -273,6 +271,8 @@ def _bod_doubt(uptake: Uptake, endogenous: float, start: float) -> str:
     if len(extra) < FEWEST_POINTS:
         return f"there are fewer than {FEWEST_POINTS} rates after the dose"
     last = extra[_last_rows(hours)]
+    if (uptake.oxygen[after][_last_rows(hours)] < _LIMITING_OXYGEN).mean() > 0.5:
+        return "oxygen limits the rate at the end of the log, so substrate may be left"
     if extra.max() < max(5 * float(np.median(np.abs(np.diff(extra)))), 0.1 * abs(endogenous)):
         return "the rate never stands clearly above the endogenous rate"
     if last.mean() > 0.1 * extra.max():

@@ -25,6 +25,9 @@ def read_samples(
         cure = f"Head the column 'Time (min)', or give {advice('units', 'min', TIME)}."
         raise InputError("the time has no unit", table.place(0, TIME), cure)
     check_moments(table, values, "from")
+    # So far out, `to` is a number of minutes or hours that lacks its unit.
+    if values.get("to", -np.inf) > table.time[-1] + np.ptp(table.time):
+        raise InputError("this is long after the last row", Place("--set to"), _span(table))
     kept = (table.time >= values.get("from", -np.inf) - _ROUNDING) & (
         table.time <= values.get("to", np.inf) + _ROUNDING
     )
