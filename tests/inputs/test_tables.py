@@ -56,6 +56,7 @@ SAME_TABLE = {
     "units in brackets": "Time (h),Flow [m³/h],NH₄-N (mg/l)\n0,100,30.5\n12,50,31\n",
     "units after the name": "time_min;Q_m3_h;Ammonium in mg/L\n0;100;30,5\n720;50;31\n",
     "units on a second line": 'time,"Flow\n(m3/h)",SNH\n0,100,30.5\n0.5,50,31\n',
+    "units in the times": "t,Q,S_NH\n0 h,2400,30.5\n12 h,1200,31\n",
     "units row": "TIME\tQ_in\tsnh\nh\tm3/h\t\n0\t100\t30.5\n12\t50\t31\n",
     "units above": "h,m3/h,mg/L\nt,Q,S_NH\n0,100,30.5\n12,50,31\n",
     "index and units": "\tt\tQ\tS_NH\n0\t['h']\t['m3 (uur)']\t['mg/L']\n1\t0\t100\t30.5\n2\t12\t50\t31\n",

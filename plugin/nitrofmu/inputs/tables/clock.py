@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from nitrofmu.model.units import SECONDS_PER_DAY, conversion, converts
 
 _SPREADSHEET_DAYS = (25_000, 75_000)  # 1968 to 2105
 _UNIX_SECONDS = 1e8
+_WITH_UNIT = re.compile(r" *[\d.,]+ ?([A-Za-z]+) *")
 
 
 def choose_columns(candidates: list[Match], layout: Layout, used: set[int]) -> list[Match]:
@@ -67,6 +68,9 @@ class Clock:
                 seconds = read_moments(columns[1], "hh:mm", self.options, self.place, []) % SECONDS_PER_DAY
                 return self._from_first(self._dates(match, cells) + seconds), False
             cells = [f"{day} {clock}" for day, clock in zip(*columns, strict=True)]
+        if (written := _WITH_UNIT.fullmatch(cells[0])) and converts(written[1], "d"):
+            match = replace(match, unit=written[1])
+            cells = [cell.strip().removesuffix(written[1]) for cell in cells]
         dated = match.word in names.DATE_WORDS | names.STAMP_WORDS and not converts(match.unit, "d")
         if dated or not is_number(cells[0]):
             seconds = self._dates(match, cells)
