@@ -8,7 +8,9 @@ from nitrofmu.export.variables import FmuVariable, VariableTable
 from nitrofmu.files.version import __version__
 from nitrofmu.model.units import SECONDS_PER_DAY, si_definition, standard_name
 
-LOG_CATEGORIES = {"logStatusError": "Why a call failed"}
+LOG_CATEGORIES = {"logStatusError": "Why a call failed", "logStatusWarning": "Why a result may be wrong"}
+# FMI 3 wants the event indicator to be a variable. It takes the value reference after the table's last.
+INDICATOR = FmuVariable("solver.event", "local", "continuous", "1", "Above zero when an event is ready to fire")
 _NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -30,6 +32,25 @@ def describe_fmi2(table: VariableTable, interfaces: Iterable[Element], tool: str
             for reference, needs in unknowns.items():
                 indices = " ".join(str(item + 1) for item in sorted(needs))
                 SubElement(group, "Unknown", index=str(reference + 1), dependencies=indices)
+    return root
+
+
+def describe_fmi3(table: VariableTable, interfaces: Iterable[Element]) -> Element:
+    root = _root(table, "3.0", "", instantiationToken=table.guid)
+    root.extend(interfaces)
+    _add_preamble(root, table)
+    indicators = [INDICATOR] if table.system.block.events else []
+    variables = SubElement(root, "ModelVariables")
+    for reference, variable in enumerate(table.variables + indicators):
+        element = SubElement(variables, "Float64", _identity(reference, variable) | _values(variable))
+        if variable.derivative_of is not None:
+            element.set("derivative", str(variable.derivative_of))
+    structure = SubElement(root, "ModelStructure")
+    for tag, unknowns in zip(("Output", "ContinuousStateDerivative", "InitialUnknown"), _unknowns(table), strict=True):
+        for reference, needs in unknowns.items():
+            SubElement(structure, tag, valueReference=str(reference), dependencies=" ".join(map(str, sorted(needs))))
+    if indicators:
+        SubElement(structure, "EventIndicator", valueReference=str(len(table.variables)))
     return root
 
 

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, fromstring
 from pythonfmu import Fmi2Slave
 from pythonfmu.enums import Fmi2Status
 
-from nitrofmu.solver.stepper import StepFailure, Stepper
+from nitrofmu.solver.stepper import LOOSEST_TOLERANCE, TIGHTEST_TOLERANCE, StepFailure, Stepper
 
 _DAY = 86400.0
 _MEMORY = ("t", "h", "tolerance", "v", "x", "d", "stepped")
@@ -39,7 +39,7 @@ class BlockSlave(Fmi2Slave):
     ) -> None:
         self.stepper.t = start_time / _DAY
         if tolerance is not None and tolerance > 0:
-            self.stepper.tolerance = min(max(tolerance, 1e-12), 0.1)
+            self.stepper.tolerance = min(max(tolerance, TIGHTEST_TOLERANCE), LOOSEST_TOLERANCE)
 
     def exit_initialization_mode(self) -> None:
         self.running = True

@@ -1,6 +1,7 @@
 """Integrates a block: step-size control, events and the refusal of negative states.
 
-This file is copied into every Python FMU, so it may use the standard library only.
+This file is copied into every Python FMU, so it may use the standard library only. The native FMUs' `solver.c` is its
+twin, and takes its constants from here.
 """
 
 import math
@@ -15,6 +16,15 @@ SHORTEST_STEP = 1e-13
 CROSSING_WIDTH = 1e-7  # how closely the time of a level crossing is found
 MOST_ROUNDS = 100  # of events at one instant
 MOST_TRIES_A_DAY = 1e6
+SPARE_TRIES = 10_000
+TIGHTEST_TOLERANCE = 1e-12
+LOOSEST_TOLERANCE = 0.1
+
+ENDLESS_EVENTS = "events fire without end. Keep the thresholds apart, or give minimum times"
+TOO_MANY_STEPS = "the solver needs too many steps. Look for an extreme rate or a chattering switch"
+NOT_FINITE = "the equations give no finite number. Look for a division by zero"
+TOO_FAST = " changes too fast to follow. Check the rates that act on it"
+RUNS_OUT = " runs out while a process still uses it. Supply more, or limit that rate"
 
 
 class StepFailure(Exception):
@@ -48,7 +58,7 @@ class Stepper:
             if not level > 0:
                 return d, due
             d = kernels.fire(self.t, self.x, self.v, d)
-        raise self.failure("events fire without end. Keep the thresholds apart, or give minimum times")
+        raise self.failure(ENDLESS_EVENTS)
 
     def observed(self) -> tuple[list[float], list[float], list[float]]:
         """States, discretes and outputs as a reader should see them now."""
@@ -63,7 +73,7 @@ class Stepper:
         if end <= begin:
             return
         self.x = kernels.restart(begin, self.x, self.v, self.d)
-        budget = 10_000 + MOST_TRIES_A_DAY * (end - begin)
+        budget = SPARE_TRIES + MOST_TRIES_A_DAY * (end - begin)
         while self.t < end:
             self.d, due = self.settled()
             budget = self._integrate(end if due > end - SAME_TIME else due, budget)
@@ -83,7 +93,7 @@ class Stepper:
         while self.t < end:
             budget -= 1
             if budget < 0:
-                raise self.failure("the solver needs too many steps. Look for an extreme rate or a chattering switch")
+                raise self.failure(TOO_MANY_STEPS)
             pieces = math.ceil((end - self.t) / min(self.h, kernels.LONGEST_STEP) - 0.05)
             h = (end - self.t) / pieces if pieces > 1 else end - self.t
             x = self._try(h, k, guarded)
@@ -108,17 +118,15 @@ class Stepper:
         except (ArithmeticError, ValueError):
             finite = False
         if not finite:
-            return self._refuse(0.2 * h, "the equations give no finite number. Look for a division by zero")
+            return self._refuse(0.2 * h, NOT_FINITE)
         error = max(map(abs, errors), default=0.0) / self.tolerance
         factor = min(6.0, max(0.2, 0.9 * (error + 1e-12) ** (-1 / 3)))
         if error > 1:
             worst = self.kernels.STATES[max(range(len(errors)), key=lambda i: abs(errors[i]))]
-            return self._refuse(factor * h, f"{worst} changes too fast to follow. Check the rates that act on it")
+            return self._refuse(factor * h, worst + TOO_FAST)
         if guarded and min(x[:guarded]) < FLOOR:
             lowest = self.kernels.STATES[x.index(min(x[:guarded]))]
-            return self._refuse(
-                0.4 * h, f"{lowest} runs out while a process still uses it. Supply more, or limit that rate"
-            )
+            return self._refuse(0.4 * h, lowest + RUNS_OUT)
         # A step cut short by the end of an interval says nothing against the longer one.
         self.h = max(factor * h, self.h) if factor >= 1 else factor * h
         return list(x)

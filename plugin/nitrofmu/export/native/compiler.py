@@ -1,0 +1,102 @@
+"""Finds a C compiler, and turns sources into a shared library with it."""
+
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import fmpy
+
+from nitrofmu.export.native.platforms import Platform, host_platform
+from nitrofmu.export.native.sources import RARELY_RUN
+from nitrofmu.files.errors import SimulationError
+
+FMI_HEADERS = Path(fmpy.__file__).with_name("c-code")
+_INSTALL_EXTRA = "pip install 'nitrofmu[native]'"
+# None of these changes a result. Without contraction, every processor rounds as the Python twin does.
+_FLAGS = ["-std=c99", "-fvisibility=hidden", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-g0"]
+_MOST_JOBS = 8
+_SHOWN_CHARACTERS = 1500
+
+
+def can_compile() -> bool:
+    return bool(system_compiler() or _zig(host_platform()))
+
+
+def system_compiler() -> list[str]:
+    """The command of $CC or of the system's compiler, or an empty list."""
+    return list(_first_that_runs(os.environ.get("CC", ""), os.environ.get("PATH", "")))
+
+
+def compiler_for(target: Platform) -> list[str]:
+    if target == host_platform():
+        command = system_compiler() or _zig(target)
+        missing = f"a native FMU needs a C compiler, and none was found. Install gcc or clang, or run: {_INSTALL_EXTRA}"
+    else:
+        command = _zig(target)
+        missing = f"a binary for {target} needs the Zig cross-compiler. Run: {_INSTALL_EXTRA}"
+    if not command:
+        raise SimulationError(missing)
+    return command
+
+
+def compile_library(sources: Mapping[str, str], name: str, target: Platform) -> bytes:
+    """Every path that the compiler sees is relative, so the bytes do not depend on where it ran."""
+    compiler, library = compiler_for(target), name + target.suffix
+    flags = _FLAGS if target.system == "windows" else [*_FLAGS, "-fPIC"]
+    units = sorted((unit for unit in sources if unit.endswith(".c")), key=lambda unit: -len(sources[unit]))
+    objects = [unit[:-1] + "o" for unit in units]
+    commands = [
+        [*compiler, *flags, _optimisation(unit), "-c", unit, "-o", product]
+        for unit, product in zip(units, objects, strict=True)
+    ]
+    try:
+        with tempfile.TemporaryDirectory(prefix="nitrofmu-") as folder:
+            headers = {path.name: path.read_bytes() for path in FMI_HEADERS.glob("fmi[23]*.h")}
+            for file, content in (headers | {file: text.encode() for file, text in sources.items()}).items():
+                Path(folder, file).write_bytes(content)
+            with ThreadPoolExecutor(min(_MOST_JOBS, os.cpu_count() or 1)) as pool:
+                list(pool.map(lambda command: _run(command, folder), commands))
+            _run([*compiler, "-shared", "-O2", "-s", "-o", library, *objects, "-lm"], folder)
+            return Path(folder, library).read_bytes()
+    except OSError as error:
+        raise SimulationError(f"cannot compile in {tempfile.gettempdir()}: {error.strerror}.") from error
+
+
+def _optimisation(unit: str) -> str:
+    if unit.startswith(RARELY_RUN):
+        return "-O0"
+    return "-O3" if unit == "rosenbrock.c" else "-O1"
+
+
+def _run(command: Sequence[str], folder: str) -> None:
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    if done.returncode:
+        output = (done.stderr + done.stdout).strip()[:_SHOWN_CHARACTERS]
+        cure = "Set CC to a compiler that works, such as gcc or clang."
+        raise SimulationError(f"the C compiler failed: {shlex.join(command)}\n{output}\n{cure}")
+
+
+def _zig(target: Platform) -> list[str]:
+    if not find_spec("ziglang"):
+        return []
+    return [sys.executable, "-m", "ziglang", "cc", "-target", target.zig_target, "-fno-sanitize=undefined"]
+
+
+@cache
+def _first_that_runs(chosen: str, path: str) -> tuple[str, ...]:
+    """`path` only keys the cache. Being on it is not enough: macOS has a `cc` that merely offers to install one."""
+    for candidate in filter(None, (chosen, "cc", "gcc", "clang")):
+        try:
+            command = [candidate] if os.path.isfile(candidate) else shlex.split(candidate, posix=os.name != "nt")
+            if subprocess.run([*command, "--version"], capture_output=True).returncode == 0:
+                return tuple(command)
+        except (OSError, ValueError):
+            continue
+    return ()

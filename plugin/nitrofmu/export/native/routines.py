@@ -1,0 +1,130 @@
+"""CasADi functions as C. A long one is cut into pieces, so that compile time grows only as fast as its length."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+
+from nitrofmu.solver.printing import Dialect, statements
+
+_PIECE_CHARACTERS = 12_000
+_TEMPORARY = re.compile(r"\bw\d+\b")
+
+
+def c_number(value: float) -> str:
+    if math.isfinite(value):
+        return repr(float(value))
+    return "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"
+
+
+def c_text(text: str) -> str:
+    """A string literal. Quotes, backslashes, question marks (trigraphs) and all that is not ASCII go in octal."""
+    plain = re.sub(rb'[^ -~]|["\\?]', lambda match: b"\\%03o" % match[0][0], text.encode(errors="replace"))
+    return f'"{plain.decode()}"'
+
+
+_C = Dialect(
+    {
+        ca.OP_FMIN: "smaller({0}, {1})",
+        ca.OP_FMAX: "larger({0}, {1})",
+        ca.OP_FABS: "fabs({0})",
+        ca.OP_SIGN: "sign({0})",
+        ca.OP_LT: "({0} < {1} ? 1.0 : 0.0)",
+        ca.OP_LE: "({0} <= {1} ? 1.0 : 0.0)",
+        ca.OP_EQ: "({0} == {1} ? 1.0 : 0.0)",
+        ca.OP_NE: "({0} != {1} ? 1.0 : 0.0)",
+        ca.OP_NOT: "({0} == 0.0 ? 1.0 : 0.0)",
+        ca.OP_AND: "({0} != 0.0 && {1} != 0.0 ? 1.0 : 0.0)",
+        ca.OP_OR: "({0} != 0.0 || {1} != 0.0 ? 1.0 : 0.0)",
+        ca.OP_IF_ELSE_ZERO: "({0} != 0.0 ? {1} : 0.0)",
+    },
+    c_number,
+)
+
+
+@dataclass(frozen=True)
+class Routine:
+    """The C function `model_<name>`, which calls its pieces in turn. They hand values on through `work`."""
+
+    name: str
+    parameters: Mapping[str, str]  # the C type by name
+    bodies: Sequence[str]
+    work: int
+
+    def signature(self, suffix: str = "") -> str:
+        listed = ", ".join(kind + name for name, kind in self.parameters.items())
+        return f"void model_{self.name}{suffix}({listed})"
+
+    def pieces(self) -> list[str]:
+        return [f"{self.signature(f'_{i}')} {{\n{body}}}\n" for i, body in enumerate(self.bodies)]
+
+    def caller(self) -> str:
+        numbers = range(len(self.bodies))
+        declared = "".join(f"{self.signature(f'_{i}')};\n" for i in numbers)
+        calls = "".join(f"    model_{self.name}_{i}({', '.join(self.parameters)});\n" for i in numbers)
+        return f"{declared}{self.signature()} {{\n{calls}}}\n"
+
+
+def routine(function: Any, arguments: str, results: Mapping[str, Sequence[int] | None]) -> Routine:
+    """`arguments` reads like "t x[] k[]". `results` gives each array's name, and where its nonzeros go if not in turn."""
+    names = arguments.split()
+    elements = [
+        [f"{name[:-2]}[{j}]" for j in range(function.nnz_in(i))] if name.endswith("[]") else [name]
+        for i, name in enumerate(names)
+    ]
+    assignments, expressions = statements(function, _C, elements)
+    stores = [
+        (f"{name}[{place}]", expression)
+        for (name, places), group in zip(results.items(), expressions, strict=True)
+        for place, expression in zip(range(len(group)) if places is None else places, group, strict=True)
+    ]
+    parameters = {name.removesuffix("[]"): "const double *restrict " if "[" in name else "double " for name in names}
+    parameters |= dict.fromkeys([*results, "work"], "double *restrict ")
+    return Routine(function.name(), parameters, *_bodies(_cut(_interleaved(assignments, stores))))
+
+
+def _interleaved(assignments: list[tuple[str, str]], stores: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Each result is stored as soon as it can be, which keeps few values alive."""
+    position = {name: index for index, (name, _) in enumerate(assignments)}
+
+    def turn(statement: tuple[str, str]) -> int:
+        target, expression = statement
+        if target in position:
+            return position[target]
+        return max((position[name] for name in _TEMPORARY.findall(expression)), default=-1)
+
+    return sorted(assignments + stores, key=turn)
+
+
+def _cut(lines: list[tuple[str, str]]) -> list[list[tuple[str, str]]]:
+    pieces: list[list[tuple[str, str]]] = []
+    room = 0
+    for target, expression in lines:
+        if room <= 0:
+            pieces.append([])
+            room = _PIECE_CHARACTERS
+        pieces[-1].append((target, expression))
+        room -= len(target) + len(expression)
+    return pieces
+
+
+def _bodies(pieces: list[list[tuple[str, str]]]) -> tuple[list[str], int]:
+    """The text of each piece, and how many values pass between them."""
+    slots: dict[str, str] = {}
+    bodies = []
+    for piece in reversed(pieces):  # so that a piece knows what the later ones need
+        own = {target for target, _ in piece}
+
+        def fetched(match: re.Match[str], own: set[str] = own) -> str:
+            return match[0] if match[0] in own else slots.setdefault(match[0], f"work[{len(slots)}]")
+
+        lines = []
+        for target, expression in piece:
+            declared = target if "[" in target else f"const double {target}"
+            handed_on = f"{slots[target]} = " if target in slots else ""
+            lines.append(f"    {declared} = {handed_on}{_TEMPORARY.sub(fetched, expression)};\n")
+        bodies.append("".join(lines))
+    return bodies[::-1], len(slots)

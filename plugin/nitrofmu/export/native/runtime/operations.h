@@ -1,0 +1,12 @@
+/* The operations that the generated equations need beyond those of C. */
+#ifndef OPERATIONS_H
+#define OPERATIONS_H
+
+#include <math.h>
+
+/* fmin and fmax are library calls; these are one instruction each. */
+static inline double smaller(double a, double b) { return a < b ? a : b; }
+static inline double larger(double a, double b) { return a > b ? a : b; }
+static inline double sign(double a) { return a > 0.0 ? 1.0 : a < 0.0 ? -1.0 : 0.0; }
+
+#endif

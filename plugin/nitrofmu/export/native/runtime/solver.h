@@ -1,0 +1,51 @@
+/* The built-in solver. Time is in days here.
+
+   v  parameters and inputs      d  discretes      k  what the derivatives need from v and d
+   x  states that must stay positive, signed states, totals, then the means over a step
+
+   Every array has a spare element, because C has no empty arrays. */
+#ifndef SOLVER_H
+#define SOLVER_H
+
+#include <stdbool.h>
+
+#include "model.h"
+
+#define MESSAGE_SIZE 1024
+
+typedef struct {
+    double t, h, tolerance;
+    double v[N_SETTINGS + 1], x[N_STATES + 1], d[N_DISCRETES + 1];
+} Point;
+
+typedef struct {
+    double due;    /* the next time at which an event becomes possible */
+    double level;  /* above zero if an event is ready */
+    int failed;    /* 0, or the number from 1 of a check that fails */
+} Outlook;
+
+typedef struct {
+    Point now;
+    char failure[MESSAGE_SIZE];
+
+    bool prepared; /* k belongs to now.v and to prepared_d. Clear it when now.v changes. */
+    double k[N_CONSTANTS], prepared_d[N_DISCRETES + 1];
+
+    double slope[N_STATES + 1], by_time[N_STATES + 1], jacobian[N_FACTORS + 1], factors[N_FACTORS + 1];
+    double stages[4][N_STATES + 1], trial[N_STATES + 1], crossed[N_STATES + 1], work[N_WORK + 1];
+} Solver;
+
+/* Those that return a bool leave the reason for a false in `failure`. */
+bool solver_advance(Solver *s, double end);
+bool solver_settle(Solver *s, double *d, double *due);
+bool solver_fail(Solver *s, const char *subject, const char *reason);
+Outlook solver_outlook(Solver *s, double armed, double t, const double *x, const double *d);
+void solver_prepare(Solver *s, const double *d);
+int solver_guarded(const Solver *s);
+
+/* In rosenbrock.c. A step starts from the last linearisation, and leaves its end in `trial` and its error in ERRORS. */
+void rosenbrock_linearise(Solver *s);
+void rosenbrock_step(Solver *s, double h);
+#define ERRORS(s) ((s)->stages[3])
+
+#endif
