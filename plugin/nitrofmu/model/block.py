@@ -36,6 +36,7 @@ class Variable:
     nominal: float = 1.0  # the size below which the solver's tolerance is absolute
     shared: bool = False  # one value, under one name, for a whole plant
     sampled: bool = False  # an input that events read: it needs the value now, not a mean over the step
+    chance: bool = False  # the size of a random effect: zero while a starting state is sought
     clock: bool = False  # a discrete that holds a point in time
     slope: Term = None  # per day: the derivative of a state, or what a total or a mean adds up
     steady: Term = None  # what stands in for it while a steady state is sought

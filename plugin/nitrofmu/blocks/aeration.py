@@ -1,0 +1,84 @@
+"""Aeration: when the air is on (always, by the clock, or by ammonium), and how much (fixed, or to a DO set-point)."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Literal
+
+import casadi as ca
+
+from nitrofmu.blocks.control import MEASURED, OUTPUT, pi_law
+from nitrofmu.blocks.timing import LONG_AGO, anchor, window
+from nitrofmu.model.block import TIME, Block, Check, Event, Term
+
+Schedule = Literal["always", "cycles", "timetable", "thresholds"]
+OXYGEN_INPUT = "oxygen"
+_NO_LIMIT = 3650.0
+
+
+def aeration(schedule: Schedule, controlled: bool, timetable: Sequence[tuple[float, float]] = ()) -> Block:
+    """`timetable` gives the begin and the length of each daily aerated period."""
+    block = Block("aeration", "Aeration")
+    kla = block.input(
+        "kla", 240.0, "1/d", "The most that the blowers give" if controlled else "kLa while the air is on"
+    )
+    capacity = kla * block.input("available", 1.0, "1", "Share of the blowers that works", maximum=1.0)
+    if schedule == "always":
+        on = ca.SX(1)
+    else:
+        on = _thresholds(block) if schedule == "thresholds" else _timer(block, _windows(block, timetable))
+    if controlled:
+        oxygen = block.input(OXYGEN_INPUT, 0.0, "g O2/m3", "Measured dissolved oxygen", minimum=None)
+        setpoint = block.input("setpoint", 2.0, "g O2/m3", "DO set-point while the air is on", exposure="result")
+        gain = block.parameter("gain", 25.0, "m3/(g d)", "kLa per shortfall of DO")
+        capacity = pi_law(block, gain * (setpoint - oxygen), 0.0, 0.0, capacity, "1/d", reset_time=0.01, active=on)
+    block.output(OUTPUT, on * capacity, "1/d", "kLa delivered")
+    return block
+
+
+def _windows(block: Block, timetable: Sequence[tuple[float, float]]) -> list[tuple[Term, Term, Term]]:
+    if timetable:
+        return [
+            (
+                block.parameter(
+                    f"window{number}.begin", begin, "d", "Time of day at which the air comes on", maximum=1.0
+                ),
+                block.parameter(f"window{number}.length", length, "d", "How long it stays on", maximum=1.0),
+                1.0,
+            )
+            for number, (begin, length) in enumerate(timetable, 1)
+        ]
+    period = 1 / block.parameter("cycles", 12.0, "1/d", "Cycles a day", minimum=0.01, maximum=1440.0)
+    fraction = block.parameter("aerated_fraction", 0.5, "1", "Share of each cycle with the air on", maximum=1.0)
+    return [(block.parameter("offset", 0.0, "d", "Time at which a cycle begins with air"), fraction * period, period)]
+
+
+def _timer(block: Block, windows: list[tuple[Term, Term, Term]]) -> Term:
+    duty = ca.fmin(1, sum(length / period for _, length, period in windows))
+    on = block.discrete("on", 0.0, "1", "1 while the air is on", steady=duty, exposure="result")
+    moment = anchor(block, "switched_at")
+    opens, dues = zip(*(window(moment, *each) for each in windows), strict=True)
+    wanted = reduce(ca.fmax, opens)
+    block.events.append(Event({"switched_at": TIME}, due=reduce(ca.fmin, dues)))
+    block.events.append(Event({"on": wanted}, level=ca.fabs(on - wanted) - 1e-9))
+    return on
+
+
+def _thresholds(block: Block) -> Term:
+    measured = block.input(MEASURED, 0.0, "g N/m3", "Measured ammonium", minimum=None, sampled=True)
+    high = block.parameter("on_above", 3.0, "g N/m3", "The air comes on above this")
+    low = block.parameter("off_below", 1.0, "g N/m3", "The air goes off below this")
+    block.checks.append(Check(low - high + 1e-9, "'on_above' is not higher than 'off_below'"))
+    on = block.discrete("on", 0.0, "1", "1 while the air is on", exposure="result")
+    block.amend("on", steady=0.5 + 0.5 * ca.tanh((2 * measured - high - low) / ca.fmax(high - low, 1e-9)))
+    since = block.discrete("switched_at", LONG_AGO, "d", "When the air last switched", clock=True)
+    for phase, in_phase, beyond, after in (
+        ("off", on < 0.5, measured - high, 1.0),
+        ("on", on >= 0.5, low - measured, 0.0),
+    ):
+        shortest = block.parameter(f"min_{phase}", 0.0, "d", f"Shortest time with the air {phase}")
+        longest = block.parameter(f"max_{phase}", _NO_LIMIT, "d", f"Longest time with the air {phase}", minimum=1e-4)
+        block.checks.append(Check(shortest - longest, f"'min_{phase}' is longer than 'max_{phase}'"))
+        switch = {"on": after, "switched_at": TIME}
+        block.events.append(Event(switch, since + ca.fmax(shortest, 1e-5), ca.if_else(in_phase, beyond, -1)))
+        block.events.append(Event(switch, since + longest, ca.if_else(in_phase, 1, -1)))
+    return on

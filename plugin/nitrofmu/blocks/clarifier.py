@@ -1,0 +1,87 @@
+"""The ideal clarifier, and the outlets that every clarifier has."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+
+from nitrofmu.blocks.mixture import Mixture
+from nitrofmu.blocks.reactor import PLANT_PH, ph_setting
+from nitrofmu.blocks.unit import Unit
+from nitrofmu.model.block import POSITIVE, Check, Term
+
+RETURN_PUMPING, WASTE_PUMPING = 0.008, 0.05  # kWh/m3, as in BSM1
+
+
+@dataclass(frozen=True)
+class Flows:
+    up: Term
+    returned: Term
+    wasted: Term | None
+
+    @property
+    def down(self) -> Term:
+        return self.returned if self.wasted is None else self.returned + self.wasted
+
+
+def clarifier_flows(unit: Unit, inflow: Term, wastes: bool) -> Flows:
+    block = unit.block
+    returned = block.input("return_flow", 0.0, "m3/d", "Return sludge flow")
+    returned += block.parameter("return_ratio", 0.0, "1", "More return flow, per influent flow") * unit.influent_flow()
+    power = block.parameter("return_pumping", RETURN_PUMPING, "kWh/m3", "Energy to return sludge") * returned
+    wasted = None
+    if wastes:
+        wanted = block.input("waste_flow", 0.0, "m3/d", "Waste sludge flow")
+        wasted = unit.limited("waste", wanted, unit.influent_flow(), "the influent flow")
+        power += block.parameter("waste_pumping", WASTE_PUMPING, "kWh/m3", "Energy to waste sludge") * wasted
+    unit.pumping(power)
+    up = inflow - (returned if wasted is None else returned + wasted)
+    block.checks.append(Check(-up - 1e-9 * inflow, "more is drawn from the bottom than flows in"))
+    # The check has passed by the time this matters: it only removes rounding.
+    return Flows(ca.fmax(up, 0), returned, wasted)
+
+
+def clarifier_outlets(unit: Unit, flows: Flows, top: Any, bottom: Any) -> None:
+    unit.outlet("overflow", flows.up, top)
+    unit.outlet("underflow", flows.returned, bottom)
+    unit.set_outlets.append("underflow")
+    if flows.wasted is not None:
+        unit.outlet("waste", flows.wasted, bottom)
+    unit.measures("underflow.", bottom, ["TSS"])
+
+
+def ideal_clarifier(mixture: Mixture, inlets: int, wastes: bool) -> Unit:
+    """The feed parts at once into clear water and a sludge blanket. Each is mixed; the blanket reacts."""
+    unit = Unit("ideal_clarifier", "Ideal clarifier with a reactive sludge blanket", mixture)
+    block = unit.block
+    block.share([mixture.temperature])
+    volume = block.parameter("volume", 6000.0, "m3", "Liquid volume", minimum=POSITIVE)
+    share = block.parameter(
+        "blanket_fraction", 0.1, "1", "Share of the volume under sludge", minimum=1e-6, maximum=0.99
+    )
+    escape = block.parameter("escape", 0.00228, "1", "Solids in the clear water, per solids in the feed", maximum=1.0)
+    depth = block.parameter("height", 4.0, "m", "Water depth, for the surface loads", minimum=POSITIVE)
+    most_water = block.parameter("overflow_limit", 48.0, "m/d", "Overflow rate that counts as overload (assumed)")
+    most_solids = block.parameter(
+        "solids_limit", 192.0, "kg SS/(m2 d)", "Solids load that counts as overload (assumed)"
+    )
+
+    feed = unit.feed(inlets)
+    flows = clarifier_flows(unit, feed.flow, wastes)
+    blanket_volume, clear_volume = share * volume, (1 - share) * volume
+    blanket = unit.states("blanket.", " in the blanket", "result", share=2.0)
+    clear = unit.states("clear.", " in the clear water", "local", share=0.003)
+    rising = feed.concentration * (1 - mixture.particulate + escape * mixture.particulate)
+    unit.derive("clear.", flows.up / clear_volume * (rising - clear))
+    sinking = (feed.load - flows.up * rising) / blanket_volume
+    drawn = ca.repmat(flows.down / blanket_volume, len(mixture.names))
+    unit.liquor("blanket.", blanket, sinking, drawn, mixture.temperature.term, ph_setting(block, PLANT_PH))
+    clarifier_outlets(unit, flows, clear, blanket)
+    unit.stock(blanket_volume * blanket + clear_volume * clear)
+
+    area = volume / depth
+    excess = ca.fmax(flows.up / area - most_water, mixture.content("tss", feed.load) / (1000 * area) - most_solids)
+    block.alarm(
+        "overload", excess, "the clarifier is overloaded, and a real one would lose solids that this ideal one keeps"
+    )
+    return unit

@@ -1,0 +1,57 @@
+"""The influent: constant, with a daily pattern, or along the straight lines between a table's rows."""
+
+from collections.abc import Sequence
+from math import pi
+from typing import Any
+
+import casadi as ca
+
+from nitrofmu.blocks.mixture import ALKALINITY, RAW_BOD5_SHARE, Mixture
+from nitrofmu.blocks.unit import Unit, lower_bound
+from nitrofmu.model.block import TIME, Block, Term, column
+from nitrofmu.model.units import per
+
+SLOPE, SINCE = "slope.", "since"
+
+
+def influent(mixture: Mixture, diurnal: bool, ramped: Sequence[str]) -> Unit:
+    """The inputs named in `ramped` each get a slope, counted from the time `since`."""
+    unit = Unit("influent", "The plant's influent", mixture)
+    block = unit.block
+    block.input("Q", 0.0, "m3/d", "Influent flow")
+    for item in mixture.components.values():
+        block.input(item.name, 0.0, item.unit, f"{item.description} in the influent", minimum=lower_bound(item))
+    given = {name: block[name] for name in ["Q", *mixture.names]}
+    if ramped:
+        elapsed = TIME - block.input(SINCE, 0.0, "d", "The time from which the slopes count", minimum=None)
+        for name in ramped:
+            speed = per(block.variables[name].unit, "d")
+            given[name] = given[name] + elapsed * block.input(
+                SLOPE + name, 0.0, speed, f"Slope of {name}", minimum=None
+            )
+
+    flow = given.pop("Q") * block.parameter("flow_factor", 1.0, "1", "Multiplies the flow; 0 stops the feed")
+    strength = block.parameter("strength", 1.0, "1", "Multiplies every concentration but the alkalinity")
+    if diurnal:
+        of_flow, of_strength = _daily_pattern(block)
+        flow, strength = flow * of_flow, strength * of_strength
+    c = column(value if name == ALKALINITY else strength * value for name, value in given.items())
+    unit.outlet("outlet", flow, c, "result")
+    unit.measures("outlet.", c, bod5_share=RAW_BOD5_SHARE)
+    unit.tally("influent", flow, flow * c)
+    return unit
+
+
+def _daily_pattern(block: Block) -> tuple[Term, Term]:
+    """Factors on flow and concentration that leave the daily flow and the daily loads as stated."""
+    swing: dict[str, Any] = {"maximum": 1.0, "steady": 0.0}
+    flow = block.parameter("diurnal.flow", 0.3, "1", "Peak flow above the mean, as a share of it", **swing)
+    strength = block.parameter("diurnal.strength", 0.15, "1", "The same for the concentrations", **swing)
+    peak = block.parameter("diurnal.peak", 0.5, "d", "Time of day of the peak", maximum=1.0)
+    second = block.parameter(
+        "diurnal.second_harmonic", 0.3, "1", "Size of the 12-hour wave, per 24-hour wave", maximum=1.0
+    )
+    wave = ca.cos(2 * pi * (TIME - peak))
+    shape = (wave + second * (2 * wave * wave - 1)) / (1 + second)
+    mean_square = (1 + second * second) / (2 * (1 + second) ** 2)
+    return 1 + flow * shape, (1 + strength * shape) / (1 + flow * strength * mean_square)

@@ -1,0 +1,75 @@
+"""Sensors and actuators, after BSM1: a chain of equal lags, then noise, limits and sampling."""
+
+from math import pi
+
+import casadi as ca
+from scipy.special import gammaincinv
+
+from nitrofmu.blocks.control import MEASURED, OUTPUT, difference_unit, output_limits
+from nitrofmu.blocks.timing import anchor, window
+from nitrofmu.model.block import POSITIVE, TIME, Block, Event, Term
+
+_MODULUS, _MULTIPLIER = 2147483647.0, 48271.0  # Park and Miller's generator is exact in doubles, so in C too
+_SHORTEST_PERIOD = 1e-5
+
+
+def sensor(unit: str, lags: int, noisy: bool, sampled: bool, seed: int) -> Block:
+    block = Block("sensor", "Sensor")
+    measured = block.input(MEASURED, 0.0, unit, "True value", minimum=None, sampled=sampled and not lags)
+    value = _lagged(block, measured, unit, lags)
+    if noisy:
+        value = value + _noise(block, unit, seed)
+    lowest, highest = output_limits(block, unit)
+    value = ca.fmin(highest, ca.fmax(lowest, value))
+    if sampled:
+        period = block.parameter("interval", 1 / 288, "d", "Time between samples", minimum=_SHORTEST_PERIOD)
+        held = block.discrete("held", 0.0, unit, "Last sample", steady=value)
+        due = window(anchor(block, "sampled_at"), 0.0, 0.0, period)[1]
+        # A sample taken with a fresh draw of noise must wait for it.
+        ready = ca.if_else(block.events[0].due <= TIME + 1e-9, -1, 1) if noisy else 1.0
+        block.events.append(Event({"held": value, "sampled_at": TIME}, due, ready))
+        value = held
+    block.output(OUTPUT, value, unit, "Reading")
+    return block
+
+
+def actuator(unit: str, lags: int) -> Block:
+    block = Block("actuator", "Actuator")
+    demand = block.input("demand", 0.0, unit, "What is asked for", minimum=None, exposure="result")
+    lowest, highest = output_limits(block, unit)
+    lagged = _lagged(block, ca.fmin(highest, ca.fmax(lowest, demand)), unit, lags)
+    # The lags never leave the range, but a solver's rounding, or their start from zero, may.
+    block.output(OUTPUT, ca.fmin(highest, ca.fmax(lowest, lagged)), unit, "What is delivered")
+    return block
+
+
+def _lagged(block: Block, value: Term, unit: str, lags: int) -> Term:
+    if lags:
+        response = block.parameter("response_time", 1 / 1440, "d", "Time to 90 % of a step", minimum=POSITIVE)
+        speed = float(gammaincinv(lags, 0.9)) / response
+        for stage in range(1, lags + 1):
+            state = block.state(f"lag{stage}", 0.0, unit, f"Lag {stage}", minimum=None)
+            block.derive(f"lag{stage}", speed * (value - state))
+            value = state
+    return value
+
+
+def _noise(block: Block, unit: str, seed: int) -> Term:
+    """Gaussian, drawn at a fixed period and held."""
+    size = block.parameter("noise", 0.0, difference_unit(unit), "Standard deviation of the noise", chance=True)
+    period = block.parameter("noise_interval", 1 / 1440, "d", "Time between draws of noise", minimum=_SHORTEST_PERIOD)
+    chosen = ca.floor(block.parameter("seed", seed, "1", "Seed of the noise", maximum=1e6))
+    memory = block.discrete("random", 0.0, "1", "State of the random generator; 0 takes the seed", chance=True)
+    draw = block.discrete("draw", 0.0, "1", "Current noise, in standard deviations", steady=0.0)
+    # Squaring keeps the streams of neighbouring seeds from being multiples of each other.
+    scrambled = 1 + _remainder((chosen + 12345) * (chosen + 54321) * 1009, _MODULUS - 1)
+    first = _remainder(_MULTIPLIER * ca.if_else(memory > 0, memory, scrambled), _MODULUS)
+    second = _remainder(_MULTIPLIER * first, _MODULUS)
+    normal = ca.sqrt(-2 * ca.log(first / _MODULUS)) * ca.cos(2 * pi * second / _MODULUS)
+    due = window(anchor(block, "drawn_at"), 0.0, 0.0, period)[1]
+    block.events.append(Event({"random": second, "draw": normal, "drawn_at": TIME}, due))
+    return size * draw
+
+
+def _remainder(number: Term, modulus: float) -> Term:
+    return number - modulus * ca.floor(number / modulus)

@@ -1,0 +1,82 @@
+"""A completely mixed tank. With no inlet it is a batch vessel."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import casadi as ca
+
+from nitrofmu.blocks.mixture import ALKALINITY, NITROGEN_GAS, OXYGEN, Mixture
+from nitrofmu.blocks.unit import TOTAL, Unit, load_unit, lower_bound
+from nitrofmu.model.block import POSITIVE, Block, Term, column
+
+DOSE = "dose."
+PLANT_PH = 7.5
+_LOW_ALKALINITY = 40 / 50  # 40 g CaCO3/m3 in mol/m3
+_MIXER_POWER, _MIXED_BY_AIR = 0.005 * 24, 20.0  # kWh/(m3 d), and the kLa that makes mixers needless, as in BSM1
+
+
+def oxygen_saturation(temperature: Term) -> Term:
+    """Fresh water under air at 1 atm, in g/m3 (Benson and Krause 1984)."""
+    inverse = 1 / (temperature + 273.15)
+    series = 1.575701e5 + inverse * (-6.642308e7 + inverse * (1.2438e10 - 8.621949e11 * inverse))
+    return ca.exp(inverse * series - 139.34411)
+
+
+def saturation_setting(block: Block, value: float, temperature: Term) -> Term:
+    given = block.parameter("S_O_sat", value, "g O2/m3", "Oxygen saturation; 0 takes it from the temperature")
+    return ca.if_else(given > 0, given, oxygen_saturation(temperature))
+
+
+def ph_setting(block: Block, value: float) -> Term:
+    return block.parameter("pH", value, "1", "pH, held constant", maximum=14.0)
+
+
+def gas_exchange(names: Sequence[str], kla: Term, saturation: Term) -> tuple[Any, Any]:
+    """Source and loss by component: air brings oxygen, and strips the N2 that denitrification has made."""
+    source = column(kla * saturation if name == OXYGEN else 0.0 for name in names)
+    return source, column(kla if name in (OXYGEN, NITROGEN_GAS) else 0.0 for name in names)
+
+
+def tank(mixture: Mixture, inlets: int) -> Unit:
+    unit = Unit("tank", "Completely mixed tank" if inlets else "Batch vessel", mixture)
+    block = unit.block
+    block.share([mixture.temperature])
+    volume = block.parameter("volume", 1000.0, "m3", "Liquid volume", minimum=POSITIVE)
+    warmer = block.parameter("temperature_offset", 0.0, "K", "Warmer than the plant by", minimum=-30.0, maximum=30.0)
+    temperature = mixture.temperature.term + warmer
+    kla = block.input("kla", 0.0, "1/d", "Oxygen transfer coefficient", exposure="result")
+    saturation = saturation_setting(block, 0.0, temperature)
+    efficiency = block.parameter(
+        "aeration_efficiency", 1.8, "kg O2/kWh", "Oxygen per kWh into oxygen-free water", minimum=POSITIVE
+    )
+    doses = column(
+        block.parameter(DOSE + c.name, 0.0, f"{load_unit(c)}/d", f"{c.description}, dosed", minimum=lower_bound(c))
+        for c in mixture.components.values()
+    )
+
+    feed = unit.feed(inlets)
+    c = unit.states("", "", "result")
+    aerated, stripped = gas_exchange(mixture.names, kla, saturation)
+    per_volume = 1 / volume
+    source = feed.load * per_volume + (1000 * per_volume * doses + aerated)
+    unit.liquor("", c, source, feed.flow * per_volume + stripped, temperature, ph_setting(block, PLANT_PH))
+    if inlets:
+        unit.outlets["outlet"] = ""
+        block.output("Q", feed.flow, "m3/d", "Outflow")
+    unit.measures("", c, ["TSS"])
+    unit.stock(volume * c)
+
+    exchanged = (aerated - stripped * c) * (volume / 1000)
+    block.total(TOTAL + "oxygen", mixture.pick(exchanged, OXYGEN), "kg O2", "Oxygen transferred so far")
+    block.total(TOTAL + "gas", -mixture.pick(exchanged, NITROGEN_GAS), "kg N", "N2 stripped so far")
+    block.total(TOTAL + "dosed_nitrogen", mixture.content("nitrogen", doses), "kg N", "Nitrogen dosed so far")
+    block.total(TOTAL + "dosed_cod", mixture.content("cod", doses), "kg COD", "COD dosed so far")
+    power = block.output(
+        "aeration_energy", kla * saturation * volume / (1000 * efficiency), "kWh/d", "Aeration energy", "port"
+    )
+    block.total(TOTAL + "aeration_energy", power, "kWh", "Aeration energy so far")
+    block.total(TOTAL + "mixing_energy", _MIXER_POWER * volume * (kla < _MIXED_BY_AIR), "kWh", "Mixing energy so far")
+    if ALKALINITY in mixture.names:
+        message = "alkalinity is under 40 g CaCO3/m3, so the pH is likely to fall below 7"
+        block.alarm("alkalinity", _LOW_ALKALINITY - mixture.pick(c, ALKALINITY), message)
+    return unit

@@ -1,0 +1,124 @@
+"""The layered settler of Takács, Patry and Nolasco (1991), with BSM1's values as defaults. Nothing reacts in it."""
+
+from itertools import pairwise
+from typing import Any
+
+import casadi as ca
+
+from nitrofmu.blocks.clarifier import Flows, clarifier_flows, clarifier_outlets
+from nitrofmu.blocks.mixture import Mixture
+from nitrofmu.blocks.unit import Holding, Unit
+from nitrofmu.model.block import POSITIVE, Block, Term, column, entries, ratio
+
+_ROUNDING = 0.01  # of the corners at which the flux changes its rule
+_LOST_SOLIDS = 100.0  # g/m3 in the overflow that count as overload
+
+
+def takacs_clarifier(mixture: Mixture, inlets: int, wastes: bool, layers: int, feed_layer: int, tracked: bool) -> Unit:
+    """Untracked, as in BSM1, the layers hold total solids only, and these take the make-up of the feed."""
+    unit = Unit("takacs_clarifier", f"Takács settler with {layers} layers", mixture)
+    block = unit.block
+    area = block.parameter("area", 1500.0, "m2", "Surface area", minimum=POSITIVE)
+    thickness = block.parameter("height", 4.0, "m", "Water depth", minimum=POSITIVE) / layers
+    feed = unit.feed(inlets)
+    flows = clarifier_flows(unit, feed.flow, wastes)
+    feed_solids = mixture.content("tss", feed.concentration)
+
+    names = [name for name, item in mixture.components.items() if tracked or not item.particulate]
+    held, solids = [], []
+    for layer in range(1, layers + 1):
+        share = 0.005 if layer < feed_layer else 2.0 if layer == layers else 0.1
+        held.append(unit.states(f"layer{layer}.", f" in layer {layer}", "local", names, share))
+        name, facts = f"layer{layer}.TSS", ("g SS/m3", f"Suspended solids in layer {layer} from the top")
+        if tracked:
+            solids.append(block.output(name, mixture.content("tss", held[-1]), *facts))
+        else:
+            solids.append(block.state(name, 0.0, *facts, exposure="result"))
+            unit.holdings[name] = Holding("TSS", share)
+
+    fluxes = _settling_fluxes(block, solids, feed_solids, feed_layer)
+    loads = column(mixture.pick(feed.load, name) for name in names)
+    if tracked:
+        sinking = [
+            ratio(flux, tss) * mixture.particulate * c for flux, tss, c in zip(fluxes, solids, held, strict=False)
+        ]
+        slopes = _layer_slopes(held, loads, sinking, flows, area, thickness, feed_layer)
+        full = held
+    else:
+        slopes = _layer_slopes(held, loads, [0.0] * (layers - 1), flows, area, thickness, feed_layer)
+        solids_load = mixture.content("tss", feed.load)
+        for layer, slope in enumerate(
+            _layer_slopes(solids, solids_load, fluxes, flows, area, thickness, feed_layer), 1
+        ):
+            block.derive(f"layer{layer}.TSS", slope)
+        make_up = feed.concentration * ratio(1, feed_solids)
+        full = [
+            _with_solids(mixture, dict(zip(names, entries(c), strict=True)), make_up * tss)
+            for c, tss in zip(held, solids, strict=True)
+        ]
+    for layer, slope in enumerate(slopes, 1):
+        unit.derive(f"layer{layer}.", slope, names)
+
+    clarifier_outlets(unit, flows, full[0], full[-1])
+    unit.stock(area * thickness * sum(full))
+    excess = ca.fmax(solids[feed_layer - 1] - block["X_t"], solids[0] - _LOST_SOLIDS)
+    block.alarm(
+        "overload", excess, "the clarifier is overloaded: sludge has risen to the feed, or leaves with the overflow"
+    )
+    return unit
+
+
+def _settling_fluxes(block: Block, solids: list[Term], feed_solids: Term, feed_layer: int) -> list[Term]:
+    """The solids that settle from each layer into the next, in g/(m2 d)."""
+    v0 = block.parameter("v0", 474.0, "m/d", "Vesilind settling velocity")
+    fastest = block.parameter("v0_max", 250.0, "m/d", "Highest settling velocity")
+    hindered = block.parameter("r_h", 0.000576, "m3/g", "Hindered settling parameter")
+    flocculant = block.parameter("r_p", 0.00286, "m3/g", "Flocculant settling parameter")
+    floating = block.parameter("f_ns", 0.00228, "1", "Share of the feed's solids that does not settle", maximum=1.0)
+    threshold = block.parameter(
+        "X_t", 3000.0, "g SS/m3", "Solids that hinder settling above the feed", minimum=POSITIVE
+    )
+
+    x = column(solids)
+    settleable = x - floating * feed_solids
+    velocity = v0 * (ca.exp(-hindered * settleable) - ca.exp(-flocculant * settleable))
+    fluxes = []
+    for layer, (own, below) in enumerate(pairwise(entries(x * ca.fmax(0, ca.fmin(fastest, velocity)))), 1):
+        held_back = _rounded_excess(own - below, _ROUNDING * own)
+        if layer < feed_layer:
+            thick = ca.fmin(1, ca.fmax(0, (solids[layer] / threshold - 1) / _ROUNDING + 0.5))
+            held_back *= thick * thick * (3 - 2 * thick)
+        fluxes.append(own - held_back)
+    return fluxes
+
+
+def _rounded_excess(difference: Term, width: Term) -> Term:
+    """max(difference, 0) with its corner rounded on the positive side only.
+
+    Layers of equal solids sit exactly on the corner of Takács's `min`, where the solver's step size chatters. This
+    form is smooth there and still exact, so the steady state is unchanged. It is never off by more than `width / 2`.
+    """
+    excess = ca.fmax(difference, 0)
+    square = excess * excess
+    return excess * square / (square + width * width + 1e-12)
+
+
+def _layer_slopes(
+    held: list[Any], load: Any, sinking: list[Any], flows: Flows, area: Term, thickness: Term, feed_layer: int
+) -> list[Any]:
+    up, down = flows.up / (area * thickness), flows.down / (area * thickness)
+    settled = [0.0, *sinking, 0.0]
+    slopes = []
+    for index, c in enumerate(held):
+        if index + 1 < feed_layer:
+            carried = up * (held[index + 1] - c)
+        elif index + 1 > feed_layer:
+            carried = down * (held[index - 1] - c)
+        else:
+            carried = load * (1 / (area * thickness)) - (up + down) * c
+        slopes.append(carried + (settled[index] - settled[index + 1]) * (1 / thickness))
+    return slopes
+
+
+def _with_solids(mixture: Mixture, solubles: dict[str, Term], solids: Any) -> Any:
+    return column(solubles.get(name, term) for name, term in zip(mixture.names, entries(solids), strict=True))

@@ -1,0 +1,157 @@
+"""A unit that water passes through: its block, and what a flowsheet needs to know to connect it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+
+from nitrofmu.blocks.mixture import MEASURES, Mixture
+from nitrofmu.model.block import Block, Exposure, Term, column, entries, ratio
+from nitrofmu.model.components import Component
+from nitrofmu.model.units import per
+
+# A plant adds up its units' totals and stocks by name.
+TOTAL, STOCK = "total.", "stock."
+STOCKS = {
+    "solids": ("kg SS", "Suspended solids in the plant"),
+    "nitrifiers": ("kg COD", "Nitrifiers in the plant"),
+    "nitrogen": ("kg N", "Nitrogen in the plant"),
+    "cod": ("kg COD", "COD in the plant, less its oxygen and nitrate"),
+}
+SHORT_OF_WATER = "short_"  # alarms of flows that cannot be met
+_GRAMS_PER_KG = 1000.0
+
+
+def inlet_prefix(index: int) -> str:
+    return f"inlet{index + 1}." if index else "inlet."
+
+
+def lower_bound(component: Component) -> float | None:
+    return None if component.signed else 0.0
+
+
+def load_unit(component: Component) -> str:
+    """`g N/m3` is dosed and summed in `kg N`, `mol/m3` in `kmol`."""
+    return "k" + component.unit.split("/")[0] if component.unit.endswith("/m3") else "kg"
+
+
+@dataclass(frozen=True)
+class Feed:
+    flow: Term
+    load: Any  # per day
+    concentration: Any
+
+
+@dataclass(frozen=True)
+class Holding:
+    """A state that holds a component, or "TSS", at about `share` times the concentration in the tanks."""
+
+    component: str
+    share: float = 1.0
+
+
+class Unit:
+    def __init__(self, name: str, description: str, mixture: Mixture) -> None:
+        self.block, self.mixture = Block(name, description), mixture
+        self.block.share(mixture.content_parameters)
+        self.outlets: dict[str, str] = {}  # the prefix of each outlet's variables; the first is the default
+        self.set_outlets: list[str] = []  # those whose flow is known before the inflow is
+        self.zone: str | None = None  # the prefix of the mixed liquor in which the kinetics run
+        self.holdings: dict[str, Holding] = {}
+
+    def feed(self, inlets: int) -> Feed:
+        flows, streams = [], []
+        for index in range(inlets):
+            prefix = inlet_prefix(index)
+            flows.append(self.block.input(prefix + "Q", 0.0, "m3/d", "Inflow"))
+            items = self.mixture.components.values()
+            streams.append(
+                column(
+                    self.block.input(prefix + c.name, 0.0, c.unit, f"{c.description}, inflow", minimum=lower_bound(c))
+                    for c in items
+                )
+            )
+        nothing = ca.SX.zeros(len(self.mixture.names))
+        flow = sum(flows, ca.SX(0))
+        load = sum((q * stream for q, stream in zip(flows, streams, strict=True)), nothing)
+        # With no flow at all, a mixture still needs a value: that of the first inlet.
+        blend = sum(
+            (ratio(q, flow) * (stream - streams[0]) for q, stream in zip(flows[1:], streams[1:], strict=True)), nothing
+        )
+        return Feed(flow, load, blend + streams[0] if streams else nothing)
+
+    def states(
+        self, prefix: str, where: str, exposure: Exposure, names: Iterable[str] | None = None, share: float = 1.0
+    ) -> Any:
+        """A state for each of these components. `share` is the usual ratio of its solids to the tanks'."""
+        symbols = []
+        for name in self.mixture.names if names is None else names:
+            item = self.mixture.components[name]
+            traits = {"minimum": lower_bound(item), "exposure": exposure}
+            symbols.append(self.block.state(prefix + name, 0.0, item.unit, item.description + where, **traits))
+            self.holdings[prefix + name] = Holding(name, share if item.particulate else 1.0)
+        return column(symbols)
+
+    def derive(self, prefix: str, slopes: Any, names: Sequence[str] | None = None) -> None:
+        for name, slope in zip(self.mixture.names if names is None else names, entries(slopes), strict=True):
+            self.block.derive(prefix + name, slope)
+
+    def liquor(self, prefix: str, concentration: Any, source: Any, loss: Any, temperature: Term, ph: Term) -> None:
+        """dc/dt = source - loss c + rate. The kinetics read the first two, and supply the last."""
+        block, rates = self.block, []
+        for item, gain, decline in zip(self.mixture.components.values(), entries(source), entries(loss), strict=True):
+            speed = per(item.unit, "d")
+            block.output(f"{prefix}source.{item.name}", gain, speed, f"{item.description}: gain by transport", "port")
+            block.output(f"{prefix}loss.{item.name}", decline, "1/d", f"{item.description}: loss by transport", "port")
+            rates.append(
+                block.input(
+                    f"{prefix}rate.{item.name}", 0.0, speed, f"{item.description}: net conversion", minimum=None
+                )
+            )
+        block.output(prefix + "liquor.temperature", temperature, "degC", "Temperature of the mixed liquor", "port")
+        block.output(prefix + "liquor.pH", ph, "1", "pH of the mixed liquor", "port")
+        self.derive(prefix, source - loss * concentration + column(rates))
+        self.zone, block.guard = prefix, 0.0
+
+    def outlet(self, name: str, flow: Term, concentration: Any, exposure: Exposure = "port") -> None:
+        prefix = self.outlets[name] = f"{name}."
+        self.block.output(prefix + "Q", flow, "m3/d", f"Flow, {name}")
+        self.concentrations(prefix, concentration, f", {name}", exposure)
+
+    def concentrations(self, prefix: str, vector: Any, where: str, exposure: Exposure) -> None:
+        for item, term in zip(self.mixture.components.values(), entries(vector), strict=True):
+            self.block.output(prefix + item.name, term, item.unit, item.description + where, exposure)
+
+    def measures(self, prefix: str, vector: Any, names: Iterable[str] = MEASURES, **options: float) -> None:
+        found = self.mixture.measures(vector, **options)
+        for name in names:
+            self.block.output(prefix + name, found[name], *MEASURES[name])
+
+    def stock(self, grams: Any) -> None:
+        mixture, kilograms = self.mixture, grams / _GRAMS_PER_KG
+        amounts = {key: mixture.content(key, kilograms) for key in ("nitrogen", "cod")}
+        amounts |= {"solids": mixture.content("tss", kilograms), "nitrifiers": mixture.nitrifiers(kilograms)}
+        for name, (unit, description) in STOCKS.items():
+            self.block.output(STOCK + name, amounts[name], unit, description, "port")
+
+    def tally(self, stream: str, flow: Term, load: Any) -> None:
+        """Add up the water and each component that crosses the plant's boundary here."""
+        self.block.total(f"{TOTAL}{stream}.Q", flow, "m3", f"Water in the {stream} so far")
+        for item, term in zip(self.mixture.components.values(), entries(load / _GRAMS_PER_KG), strict=True):
+            self.block.total(
+                f"{TOTAL}{stream}.{item.name}", term, load_unit(item), f"{item.description} in the {stream} so far"
+            )
+
+    def pumping(self, power: Term) -> None:
+        self.block.total(TOTAL + "pumping_energy", power, "kWh", "Pumping energy so far")
+
+    def influent_flow(self) -> Term:
+        if "influent_flow" not in self.block.variables:
+            self.block.input("influent_flow", 0.0, "m3/d", "The plant's influent flow")
+        return self.block["influent_flow"]
+
+    def limited(self, outlet: str, wanted: Term, available: Term, what: str) -> Term:
+        message = f"the flow set for '{outlet}' is more than {what}"
+        self.block.alarm(SHORT_OF_WATER + outlet, wanted - available - 1e-9 * wanted, message)
+        return ca.fmin(wanted, available)

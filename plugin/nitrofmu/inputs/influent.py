@@ -1,0 +1,196 @@
+"""What a plant is fed: stated values, or a table's, as flows and components."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nitrofmu.files.document import Document
+from nitrofmu.files.errors import InputError, Place, suggest
+from nitrofmu.files.output import PathLike
+from nitrofmu.inputs.fractionation import REMAINDERS, describe, fractionate, read_fractions
+from nitrofmu.inputs.plant_file import InfluentEntry
+from nitrofmu.inputs.scenario_file import Recipe, Setting, settings_in
+from nitrofmu.inputs.tables import Table, read_table
+from nitrofmu.model.components import Component, shared_components
+from nitrofmu.model.units import quantity
+
+TOTALS = {"COD": "g COD/m3", "TKN": "g N/m3"}
+_USUAL_ALKALINITY = 7.0  # mol/m3, as in BSM1
+_ALIASES = {"sno": "S_NO3", "flow": "Q"}
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Series:
+    """A table's flows and concentrations from time zero. Past its end it begins again."""
+
+    source: str
+    time: np.ndarray
+    columns: dict[str, np.ndarray]
+    temperature: np.ndarray | None
+
+    @property
+    def period(self) -> float:
+        return float(2 * self.time[-1] - self.time[-2])
+
+    def means(self) -> dict[str, float]:
+        """Concentrations are weighted by flow."""
+        spans = np.diff(self.time, append=self.period)
+        weights = (spans + np.roll(spans, 1)) / 2
+        flow = weights * self.columns.get("Q", 1.0)
+        return {
+            name: float(np.average(values, weights=weights if name == "Q" or not flow.any() else flow))
+            for name, values in self.columns.items()
+        }
+
+
+@dataclass(frozen=True)
+class Influent:
+    components: Mapping[str, Component]
+    nitrogen: Mapping[str, float]
+    fractions: dict[str, float]
+    stated: dict[str, float]
+    place: Place
+    diurnal: list[Setting] | None = None
+    series: Series | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def constants(self) -> tuple[dict[str, float], list[str]]:
+        """The stated flow and every component, and what was assumed to get them."""
+        parts = fractionate(self.stated, self.fractions, self.nitrogen)
+        if short := [name for name in REMAINDERS if parts.get(name, 0.0) < -_ROUNDING]:
+            raise _too_little(short[0], self.place)
+        notes = [describe(self.fractions)] if self.stated.keys() & TOTALS else []
+        if "S_ALK" in self.components and "S_ALK" not in parts:
+            parts["S_ALK"] = _USUAL_ALKALINITY
+            notes.append(f"The influent states no alkalinity: {_USUAL_ALKALINITY:g} mol/m3 is assumed.")
+        values = {name: parts.get(name, 0.0) for name in ["Q", *self.components]}
+        values |= {name: max(values[name], 0.0) for name in REMAINDERS if name in values}
+        return values, notes + _left_over(parts, self.components)
+
+    def stating(self, name: str, given: Any, place: Place) -> "Influent":
+        value = quantity(given, _units(self.components)[name], place)
+        if value < 0 and not (name in self.components and self.components[name].signed):
+            raise InputError(f"the influent's {name} is negative", place, "Give zero or more.")
+        return replace(self, stated=self.stated | {name: value}, place=place if name in TOTALS else self.place)
+
+
+def read_influent(
+    recipe: Recipe,
+    components: Mapping[str, Component],
+    nitrogen: Mapping[str, float],
+    table: PathLike | None,
+    options: Mapping[str, Any] | None,
+) -> Influent:
+    """A scenario that states any concentration replaces all of its plant's. `table` replaces a file's own."""
+    entries = list(recipe.stating("influent"))
+
+    def first(key: str) -> Document | None:
+        return next((entry.part(key) for entry in entries if entry.data.get(key) is not None), None)
+
+    place = entries[0].place() if entries else recipe.layers[-1].place()
+    pattern = first("diurnal")
+    influent = Influent(components, nitrogen, read_fractions(first("fractions")), {}, place)
+    for entry in reversed(entries):
+        names = {key: _known(key, entry, components) for key in entry.data if key not in InfluentEntry.model_fields}
+        if len(set(names.values())) < len(names):
+            raise entry.error((), "a component is given twice, in two spellings", "Keep one of the two.")
+        if set(names.values()) - {"Q"}:
+            influent = replace(influent, stated={key: value for key, value in influent.stated.items() if key == "Q"})
+        for key, name in names.items():
+            influent = influent.stating(name, entry.data[key], entry.place(key))
+
+    named, reading = first("table"), first("read")
+    if table is None and named is not None:
+        table, options = (
+            named.folder / str(named.data).replace("\\", "/"),
+            options or (reading and reading.data) or None,
+        )
+    if table is not None:
+        influent = _with_table(influent, Path(table), options)
+    elif pattern is not None:
+        influent = replace(influent, diurnal=settings_in(pattern, "influent.diurnal."))
+    if "Q" not in influent.stated and not (influent.series and "Q" in influent.series.columns):
+        raise InputError(
+            "the influent has no flow", place, "Add 'influent: {Q: 18446 m3/d}', or a column Q to its table."
+        )
+    return influent
+
+
+def _units(components: Mapping[str, Component]) -> dict[str, str]:
+    return {"Q": "m3/d"} | TOTALS | {name: item.unit for name, item in (shared_components() | dict(components)).items()}
+
+
+def _known(key: str, entry: Document, components: Mapping[str, Component]) -> str:
+    names = list(_units(components))
+    spellings = _ALIASES | {name.replace("_", "").lower(): name for name in names}
+    name = key if key in names else spellings.get(key.replace("_", "").lower())
+    if name is None:
+        raise entry.error((key,), f"the influent has no '{key}'", suggest(key, [*names, *InfluentEntry.model_fields]))
+    return name
+
+
+def _with_table(influent: Influent, path: Path, options: Mapping[str, Any] | None) -> Influent:
+    components = influent.components
+    wanted = {name: unit for name, unit in _units(components).items() if name in ("Q", *TOTALS, *components)}
+    table = read_table(path, wanted | {"temperature": "degC"}, options, usual_sheet="influent").filled()
+    if len(table.time) < 2:
+        raise InputError(
+            "has fewer than two rows", Place(table.source), "State constant values in the scenario instead."
+        )
+    given, notes = dict(table.columns), list(table.notes)
+    temperature = given.pop("temperature", None)
+    _check_range(table, "temperature", 0, 60)
+    for name in given:
+        if name not in components or not components[name].signed:
+            _check_range(table, name, 0, np.inf)
+    for total, rest in (("COD", "X_S"), ("TKN", "X_ND")):
+        if total in given and rest in given:
+            del given[total]
+            notes.append(f"Ignored the column {total}, as the table gives its fractions.")
+    if given.keys() & TOTALS:
+        notes.append(describe(influent.fractions))
+    parts = fractionate(given, influent.fractions, influent.nitrogen)
+    for name in REMAINDERS:
+        if name in parts and parts[name].min() < -_ROUNDING:
+            raise _too_little(name, table.place(int(parts[name].argmin()), "COD" if name == "X_S" else "TKN"))
+
+    own = influent.constants()[0]
+    if parts.keys() <= {"Q"}:
+        if not parts and temperature is None:
+            table.require("Q")
+        notes.append("The table has no concentrations, so the scenario's own are used.")
+    else:
+        kept = [name for name in ("Q", "S_ALK") if name not in parts and name in own]
+        notes += [f"The table has no {name}, so it stays at {own[name]:g} {wanted[name]}." for name in kept]
+        notes += _left_over(parts | dict.fromkeys(kept, 0.0), components)
+    if table.time[0] != 0:
+        notes.append(f"The table begins at day {table.time[0]:g}, which is taken as the start of the run.")
+    columns = {name: values for name, values in parts.items() if name == "Q" or name in components}
+    return replace(influent, series=Series(table.source, table.time - table.time[0], columns, temperature), notes=notes)
+
+
+def _check_range(table: Table, name: str, lowest: float, highest: float) -> None:
+    values = table.columns.get(name, np.zeros(0))
+    for row in np.flatnonzero((values < lowest) | (values > highest))[:1]:
+        raise InputError(
+            f"{name} cannot be {values[row]:g}", table.place(int(row), name), "Mend the value, or leave it empty."
+        )
+
+
+def _too_little(name: str, place: Place) -> InputError:
+    total = "COD" if name == "X_S" else "TKN"
+    cure = f"Check {total} and its unit, or lower the shares under 'fractions'."
+    return InputError(
+        f"{total} is less than the components that belong to it, which leaves {name} negative", place, cure
+    )
+
+
+def _left_over(parts: Mapping[str, Any], components: Mapping[str, Component]) -> list[str]:
+    zero = [name for name in components if name not in parts]
+    unused = [name for name, value in parts.items() if name != "Q" and name not in components and np.any(value)]
+    notes = [f"Taken as zero in the influent: {', '.join(zero)}."] if zero else []
+    return notes + ([f"Ignored in the influent, as no model has them: {', '.join(unused)}."] if unused else [])

@@ -1,0 +1,107 @@
+"""A plant: its units, the wires between them, and the one block that they fuse into. It holds no run's values."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import casadi as ca
+
+from nitrofmu.blocks.influent import influent
+from nitrofmu.blocks.kinetic import with_kinetics
+from nitrofmu.blocks.mixture import Mixture
+from nitrofmu.blocks.unit import STOCK, STOCKS, Holding
+from nitrofmu.files.document import Document
+from nitrofmu.files.errors import InputError, raise_all
+from nitrofmu.model.block import Block, Variable
+from nitrofmu.model.fuse import AlgebraicLoop, fuse
+from nitrofmu.plant.controls import Controls
+from nitrofmu.plant.flowsheet import INFLUENT, Spec, read_pipes, read_units
+from nitrofmu.plant.water import reacting_models, water_units, water_wires
+from nitrofmu.solver.system import System
+
+PLANT = "plant"
+# Of each group, one key must be stated or driven. A default would be a guess at the user's plant.
+_REQUIRED = {
+    "tank": [("volume",)],
+    "ideal_clarifier": [("volume",), ("return_flow", "return_ratio")],
+    "takacs_clarifier": [("area",), ("return_flow", "return_ratio")],
+    "splitter": [("flow", "ratio", "fraction")],
+    "sludge_age": [("target",)],
+    "pi": [("gain",), ("setpoint",)],
+    "aeration": [("kla",)],
+}
+
+
+def total_name(variable: str) -> str:
+    """The plant's total that a unit's own, such as `tank1.total.oxygen`, is part of."""
+    return f"{PLANT}.{variable.partition('.')[2]}"
+
+
+class Plant:
+    def __init__(self, document: Document, mixture: Mixture, diurnal: bool = False, ramped: Sequence[str] = ()) -> None:
+        self.document, self.mixture = document, mixture
+        self.specs = read_units(document, mixture.models)
+        self.pipes = read_pipes(document, self.specs)
+        self.units = {INFLUENT: influent(mixture, diurnal, ramped)} if self.pipes else {}
+        self.units |= water_units(self.specs, self.pipes, mixture)
+        self.models = {name: reacting_models(spec, mixture) for name, spec in self.specs.items()}
+        self.tanks = [name for name, spec in self.specs.items() if spec.type == "tank"]
+
+        self.parts = {name: with_kinetics(unit, self.models.get(name, [])) for name, unit in self.units.items()}
+        self.wires = water_wires(self.pipes, self.units)
+        whole = {PLANT: _sums(self.parts, mixture)}
+        controls = Controls(self.specs, self.parts | whole, self.pipes, self.wires)
+        self.controls = controls.blocks
+        self.parts |= self.controls
+        self.wires |= controls.wires
+        raise_all([error for spec in self.specs.values() for error in self._missing(spec)])
+        try:
+            self.block = _with_merged_totals(fuse(PLANT, "A plant", self.parts | whole, self.wires))
+        except AlgebraicLoop as loop:
+            looped = [self.specs[unit] for name in loop.names if (unit := name.partition(".")[0]) in self.specs]
+            raise loop.at(looped[0].document.place() if looped else document.place()) from None
+
+    @cached_property
+    def system(self) -> System:
+        return System(self.block)
+
+    @cached_property
+    def settings(self) -> dict[str, Variable]:
+        return {variable.name: variable for variable in self.system.settings}
+
+    @cached_property
+    def holdings(self) -> dict[str, Holding]:
+        return {f"{name}.{state}": held for name, unit in self.units.items() for state, held in unit.holdings.items()}
+
+    def _missing(self, spec: Spec) -> list[InputError]:
+        # A misspelt key is the likelier fault, and gets the better message later.
+        if any(setting.key.partition(".")[2] not in self.parts[spec.name].variables for setting in spec.settings):
+            return []
+        return [
+            spec.document.error((), f"'{spec.name}' has no {' or '.join(map(repr, keys))}", f"Add '{keys[0]}: ...'.")
+            for keys in _REQUIRED.get(spec.type, [])
+            if not spec.states(*keys) and not any(f"{spec.name}.{key}" in self.wires for key in keys)
+        ]
+
+
+def _sums(parts: dict[str, Block], mixture: Mixture) -> Block:
+    block = Block(PLANT, "Sums over the plant")
+    block.share(parameter for group in mixture.parameters.values() for parameter in group)
+
+    def over_parts(name: str) -> object:
+        return sum((part[name] for part in parts.values() if name in part.variables), ca.SX(0))
+
+    for name, facts in STOCKS.items():
+        block.output(name, over_parts(STOCK + name), *facts)
+    block.output("aeration_energy", over_parts("aeration_energy"), "kWh/d", "Aeration energy")
+    return block
+
+
+def _with_merged_totals(block: Block) -> Block:
+    groups: dict[str, list[Variable]] = defaultdict(list)
+    for total in block.having("total"):
+        groups[total_name(total.name)].append(block.variables.pop(total.name))
+    for name, totals in groups.items():
+        block.add(replace(totals[0], name=name, slope=sum((total.slope for total in totals), ca.SX(0))))
+    return block

@@ -1,0 +1,125 @@
+"""The state that a plant returns to every day, by Newton's method on the map from one midnight to the next."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+import casadi as ca
+import numpy as np
+
+from nitrofmu.files.errors import SimulationError
+from nitrofmu.model.block import TIME
+from nitrofmu.plant.assembly import Plant
+from nitrofmu.plant.steady import Linearised, seed_state, steady_state
+from nitrofmu.solver.kernels import interpreted
+from nitrofmu.solver.stepper import FIRST_STEP, StepFailure, Stepper
+from nitrofmu.solver.system import System
+
+SETTLING_DAYS = 60
+_SAMPLES = 288  # a day, for the map's Jacobian
+_CLOSE = 2e-4  # relative distance left to the cyclic state
+_MOST_DAYS = 40
+
+# From the settings, the starts and a number of samples to the dynamic states and discretes at each, over one day.
+Day = Callable[[list[float], np.ndarray, int], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Cycle:
+    state: np.ndarray  # dynamic states, then discretes
+    repeats: bool
+
+
+def interpreted_day(system: System) -> Day:
+    kernels, count = interpreted(system), len(system.dynamic)
+
+    def day(settings: list[float], starts: np.ndarray, samples: int) -> np.ndarray:
+        stepper, rows = Stepper(kernels), []
+        stepper.v = settings
+        stepper.start([*starts.tolist(), FIRST_STEP])
+        try:
+            for sample in range(1, samples + 1):
+                stepper.advance(sample / samples)
+                rows.append(stepper.x[:count] + stepper.settled()[0])
+        except StepFailure as failure:
+            raise SimulationError(str(failure)) from None
+        return np.array(rows)
+
+    return day
+
+
+def cyclic_state(plant: Plant, values: Mapping[str, float], day: Day) -> Cycle:
+    """Where the days do not repeat, as under ammonium thresholds, the plant is simply run until it has settled."""
+    system, count = plant.system, len(plant.system.dynamic)
+    settings = [0.0 if item.chance else values[item.name] for item in system.settings]
+    seed = seed_state(plant, values)
+    try:
+        x = steady_state(plant, values)
+        # The averaged plant may lose organisms that the real one keeps.
+        x = np.where(seed > 100, np.maximum(x, 0.02 * seed), x)
+    except SimulationError:
+        x = seed
+    clocks = np.array([0.0] * count + [float(item.clock) for item in system.discretes])
+    state = np.concatenate([x, [item.value for item in system.discretes]])
+
+    try:
+        state = day(settings, state, 1)[-1] - clocks
+        found = _shoot(plant, settings, state, clocks, day) if _runs_by_the_clock(plant, values) else None
+        if found is None:
+            for _ in range(SETTLING_DAYS):
+                state = day(settings, state, 1)[-1] - clocks
+    except SimulationError as failure:
+        raise SimulationError(f"No daily cycle was found to start from. {failure}") from None
+    state = state if found is None else found
+    # Each run draws the same noise, however many days the search took.
+    fresh = [count + index for index, item in enumerate(system.discretes) if item.chance]
+    state[fresh] = 0.0
+    return Cycle(state, found is not None)
+
+
+def _runs_by_the_clock(plant: Plant, values: Mapping[str, float]) -> bool:
+    system = plant.system
+    whole_cycles = all(values.get(f"{name}.cycles", 1.0) % 1 == 0 for name in plant.controls)
+    return whole_cycles and not any(ca.depends_on(ca.SX(event.level), system.x) for event in plant.block.events)
+
+
+def _shoot(plant: Plant, settings: list[float], state: np.ndarray, clocks: np.ndarray, day: Day) -> np.ndarray | None:
+    system = plant.system
+    count, guarded = len(system.dynamic), len(system.guarded)
+    nominal = np.array([item.nominal for item in system.dynamic])
+    distance, inverse, stable = np.inf, np.eye(count), False
+    for _ in range(_MOST_DAYS):
+        rows = day(settings, state, _SAMPLES)
+        end = rows[-1] - clocks
+        gap, size = (end - state)[:count], nominal + np.abs(end[:count])
+        if not stable or np.max(np.abs(inverse @ gap) / size) > 0.3 * distance:
+            inverse, stable = _newton_matrix(plant, settings, rows)
+        step = inverse @ gap
+        distance = float(np.max(np.abs(step) / size))
+        if not np.isfinite(distance):
+            return None
+        if distance < _CLOSE and stable:
+            return end
+        x = state[:count] + step / max(1.0, distance / 4)
+        x[:guarded] = np.maximum(x[:guarded], 0.2 * end[:guarded])
+        state = np.concatenate([x, end[count:]])
+    return None
+
+
+def _newton_matrix(plant: Plant, settings: list[float], rows: np.ndarray) -> tuple[np.ndarray, bool]:
+    """(I - M)^-1 for the day's approximate Jacobian M. If something grows, a shift makes the step follow it upwards."""
+    equations, count = _linearised(plant), len(plant.system.dynamic)
+    monodromy, span = np.eye(count), 1 / len(rows)
+    for sample, row in enumerate(rows, 1):
+        equations.evaluate(row[:count], sample * span, settings, row[count:])
+        monodromy = equations.solve(span, monodromy / span)
+    if not np.isfinite(monodromy).all():
+        return monodromy, False
+    growth = float(np.linalg.eigvals(monodromy).real.max()) - 1
+    return np.linalg.inv((1 + 1e-6 + 1.25 * max(growth, 0.0)) * np.eye(count) - monodromy), growth < 1e-6
+
+
+@lru_cache(maxsize=4)
+def _linearised(plant: Plant) -> Linearised:
+    system = plant.system
+    return Linearised(system, system.slopes[: len(system.dynamic), :], TIME, system.v, system.d)

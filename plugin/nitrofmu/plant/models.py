@@ -1,0 +1,81 @@
+"""The kinetic models of a scenario: which, with which parameter sets, and whether they agree."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from pathlib import Path
+
+import casadi as ca
+import numpy as np
+
+from nitrofmu.files.catalog import shipped
+from nitrofmu.files.document import Document
+from nitrofmu.files.errors import InputError, Place, suggest
+from nitrofmu.inputs.scenario_file import Recipe, Setting
+from nitrofmu.model.components import CONTENTS
+from nitrofmu.model.kinetics import Kinetics
+from nitrofmu.model.matrix_file import load_model
+
+_PLANT_SET = "plant"
+_CONSERVED = ("cod", "nitrogen")
+
+
+def is_set_choice(key: str) -> bool:
+    """`urea.set` picks a parameter set, which may change the equations."""
+    return key == "set" or key.endswith(".set")
+
+
+def load_models(recipe: Recipe, settings: Sequence[Setting]) -> list[Kinetics]:
+    choices = {setting.key.rpartition(".")[0]: setting for setting in settings if is_set_choice(setting.key)}
+    entry = recipe.first("models" if recipe.plant else "batch")
+    if entry is None:
+        raise recipe.layers[-1].error((), "'models' is missing", "Add them, such as 'models: {asm1: plant}'.")
+    models = [_load(*named, entry.folder, choices, bool(recipe.plant)) for named in _named(entry)]
+    names = [model.name for model in models]
+    if not names or len(set(names)) < len(names):
+        raise entry.error(
+            (), "each model must be listed once, under a name of its own", "Mend the list, or a model's 'name'."
+        )
+    for name, setting in choices.items():
+        if name not in names and (name or len(names) > 1):
+            raise InputError(
+                f"there is no model '{name}' here", setting.place, suggest(f"{name}.set", [f"{n}.set" for n in names])
+            )
+    return models
+
+
+def contents_by_component(model: Kinetics, key: str) -> dict[str, float]:
+    vector = model.contents(ca.DM(model.values))[CONTENTS.index(key)]
+    return dict(zip(model.components, vector.full().ravel().tolist(), strict=True))
+
+
+def check_agreement(models: Sequence[Kinetics], place: Place | None) -> None:
+    """Mass is conserved across models only if they count each component alike."""
+    for key in _CONSERVED:
+        contents = {model.name: contents_by_component(model, key) for model in models}
+        for one, other in combinations(contents, 2):
+            for name in contents[one].keys() & contents[other].keys():
+                first, second = contents[one][name], contents[other][name]
+                if not np.isclose(first, second, rtol=1e-12, atol=0):
+                    problem = f"the {key} content of {name} is {first:g} in '{one}' but {second:g} in '{other}'"
+                    raise InputError(
+                        problem, place, "Give the parameter behind it, such as i_XB, one value in every model."
+                    )
+
+
+def _named(entry: Document) -> list[tuple[str, str | None, Place]]:
+    if isinstance(entry.data, Mapping):
+        return [(name, chosen, entry.place(name)) for name, chosen in entry.data.items()]
+    if isinstance(entry.data, list):
+        return [(name, None, entry.place(index)) for index, name in enumerate(entry.data)]
+    return [(str(entry.data), None, entry.place())]
+
+
+def _load(
+    name: str, chosen: str | None, place: Place, folder: Path, choices: Mapping[str, Setting], in_plant: bool
+) -> Kinetics:
+    if chosen is None and in_plant and name in shipped("model"):
+        chosen = _PLANT_SET
+    model = load_model(name, chosen, folder, place)
+    if choice := choices.get(model.name) or choices.get(""):
+        return load_model(name, str(choice.value), folder, choice.place)
+    return model

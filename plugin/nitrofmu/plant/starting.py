@@ -1,0 +1,42 @@
+"""The state that a scenario starts from."""
+
+from statistics import fmean
+
+from nitrofmu.plant.cyclic import SETTLING_DAYS, Day, cyclic_state, interpreted_day
+from nitrofmu.plant.scenario import Scenario
+from nitrofmu.plant.steady import steady_state
+
+
+def starting_state(scenario: Scenario, day: Day | None = None) -> tuple[dict[str, float], list[str]]:
+    """Every dynamic state and discrete by name, and notes on how they were found. `day` is a quicker integrator."""
+    plant, system = scenario.plant, scenario.plant.system
+    names = [item.name for item in system.dynamic + system.discretes]
+    state, notes = {item.name: item.value for item in system.dynamic + system.discretes}, []
+    if scenario.start == "steady":
+        state |= zip(names, steady_state(plant, scenario.start_values()).tolist(), strict=False)
+        if any(name.endswith(".on") for name in names):
+            notes.append("The start is the steady state under averaged aeration; 'start: cyclic' is closer.")
+    elif scenario.start == "cyclic":
+        cycle = cyclic_state(plant, scenario.start_values(), day or interpreted_day(system))
+        state = dict(zip(names, cycle.state.tolist(), strict=True))
+        if not cycle.repeats:
+            notes.append(
+                f"No two days of this plant are quite alike, so it starts from {SETTLING_DAYS} days of settling."
+            )
+    if scenario.start != "given" and scenario.influent is not None and scenario.influent.series is not None:
+        source = "the table's flow-weighted mean" if scenario.start_on_table else "the plant's own constant influent"
+        notes.append(f"The run starts from the {scenario.start} state on {source}.")
+    return _with_starts(scenario, state), notes
+
+
+def _with_starts(scenario: Scenario, state: dict[str, float]) -> dict[str, float]:
+    """A component's start holds in every tank. In a clarifier a solute takes it too, and a solid keeps its proportion."""
+    plant, changed = scenario.plant, dict(state)
+    for component, item in plant.mixture.components.items():
+        if component in scenario.starts:
+            value, before = scenario.starts[component], fmean(state[f"{tank}.{component}"] for tank in plant.tanks)
+            for name, held in plant.holdings.items():
+                if held.component == component:
+                    scaled = item.particulate and name.partition(".")[0] not in plant.tanks
+                    changed[name] = value * (state[name] / before if before > 1e-3 else held.share) if scaled else value
+    return changed | {name: value for name, value in scenario.starts.items() if name in state}

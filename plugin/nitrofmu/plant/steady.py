@@ -1,0 +1,125 @@
+"""The steady state, by pseudo-transient continuation: implicit Euler steps that grow into Newton's method."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+import casadi as ca
+import numpy as np
+from scipy.sparse import csc_matrix
+from scipy.sparse.linalg import splu
+
+from nitrofmu.files.errors import SimulationError
+from nitrofmu.model.block import TIME, column
+from nitrofmu.plant.assembly import Plant
+from nitrofmu.solver.kernels import Buffered
+from nitrofmu.solver.system import System
+
+_SETTLED = 1e-8  # relative change a day
+_MOST_STEPS = 2000
+_SEED_SOLIDS, _SEED_NITRIFIERS, _SEED_OTHER = 800.0, 200.0, 1.0
+_GONE = 1e-2  # g/m3 of a seeded particulate
+
+
+class Linearised:
+    """The dynamic states' derivatives, and (I / tau - J) ready to solve with."""
+
+    def __init__(self, system: System, slopes: object, *arguments: object) -> None:
+        count = len(system.dynamic)
+        x = system.x[:count, :]
+        jacobian = ca.jacobian(slopes, x)
+        pattern = jacobian.sparsity() + ca.Sparsity.diag(count)
+        self._call = Buffered(
+            ca.Function("linearised", [x, *arguments], [ca.densify(slopes), ca.project(jacobian, pattern)])
+        )
+        rows, columns = map(np.array, pattern.get_triplet())
+        self._diagonal = (rows == columns).astype(float)
+        self._matrix = csc_matrix((np.zeros(len(rows)), pattern.row(), pattern.colind()), shape=(count, count))
+
+    def evaluate(self, *values: object) -> np.ndarray:
+        return self._call(*values)[0]
+
+    def solve(self, tau: float, side: np.ndarray) -> np.ndarray:
+        """At the point last evaluated. A singular matrix gives NaN."""
+        self._matrix.data[:] = self._diagonal / tau - self._call.results[1]
+        try:
+            return splu(self._matrix).solve(side)
+        except RuntimeError:
+            return np.full(side.shape, np.nan)
+
+    def fastest_growth(self) -> float:
+        self._matrix.data[:] = self._call.results[1]
+        return float(np.linalg.eigvals(self._matrix.toarray()).real.max())
+
+
+def steady_state(plant: Plant, values: Mapping[str, float]) -> np.ndarray:
+    """The dynamic states. Switched aeration counts as its average, and the influent has no daily pattern."""
+    system, equations = plant.system, steady_equations(plant)
+    settings = [
+        0.0 if item.chance else values[item.name] if item.steady is None else item.steady for item in system.settings
+    ]
+    seed = seed_state(plant, values)
+    x = _descend(plant, equations, seed, np.array(settings), patience=1.0)
+    # Washout is always a steady state. It is the answer only where the lost organisms could not grow back.
+    gone = (x < _GONE * _GONE) & (seed >= _SEED_NITRIFIERS)
+    if gone.any() and (growth := equations.fastest_growth()) > 1e-6:
+        x = _descend(plant, equations, np.where(gone, seed, x), np.array(settings), patience=1 / growth)
+    return x
+
+
+@lru_cache(maxsize=4)
+def steady_equations(plant: Plant) -> Linearised:
+    system = plant.system
+    slopes = system.slopes[: len(system.dynamic), :]
+    stand_ins = column(item.value if item.steady is None else item.steady for item in system.discretes)
+    for _ in system.discretes:  # a stand-in may itself read a discrete
+        if ca.depends_on(slopes, system.d):
+            slopes = ca.substitute(slopes, system.d, stand_ins)
+    return Linearised(system, ca.substitute(slopes, TIME, ca.SX(0)), system.v)
+
+
+def seed_state(plant: Plant, values: Mapping[str, float]) -> np.ndarray:
+    """A sludge with plenty of everything, since a population is safest approached from above."""
+    levels = {"TSS": 3000.0}
+    for name, item in plant.mixture.components.items():
+        solid = _SEED_NITRIFIERS if item.nitrifier else _SEED_SOLIDS if "COD" in item.unit else _SEED_OTHER
+        levels[name] = (
+            solid if item.particulate else values.get(f"influent.{name}", 0.0) * (1.0 if name == "S_ALK" else 0.1)
+        )
+    held = plant.holdings
+    return np.array(
+        [
+            levels[held[s.name].component] * held[s.name].share if s.name in held else s.value
+            for s in plant.system.dynamic
+        ]
+    )
+
+
+def _descend(plant: Plant, equations: Linearised, x: np.ndarray, settings: np.ndarray, patience: float) -> np.ndarray:
+    """Steps lengthen while they change little. `patience` is the longest step, in days, until they are close."""
+    system = plant.system
+    nominal, guarded = np.array([state.nominal for state in system.dynamic]), len(system.guarded)
+    tau = 1e-3
+    for _ in range(_MOST_STEPS):
+        slope = equations.evaluate(x, settings)
+        size = nominal + np.abs(x)
+        drift = np.abs(slope) / size
+        if drift.max() < _SETTLED:
+            return x
+        while True:
+            step = equations.solve(tau, slope)
+            change = float(np.max(np.abs(step) / (size + 3 * nominal)))
+            if change < 2 or tau < 1e-12:
+                break
+            tau /= 4
+        if not np.isfinite(change):
+            break
+        # Only an iterate is held above zero here. A state that needs to be negative never converges.
+        floor = 0.1 * x[:guarded]
+        x = x + step
+        x[:guarded] = np.maximum(x[:guarded], floor)
+        tau = min(tau * min(8.0, max(0.5, 0.8 / (change + 1e-9))), 1e8 if tau < patience or change < 0.3 else tau)
+    worst = system.dynamic[int(np.nan_to_num(drift, nan=np.inf).argmax())].name
+    raise SimulationError(
+        f"No steady state was found: {worst} does not settle. It may run out while a process still uses it, or pile up "
+        "with no way out. Check the influent, the air and the wastage, or write 'start: given'."
+    )
