@@ -54,7 +54,7 @@ def platform_named(name: str) -> Platform:
 
 
 def binary_files(binaries: Mapping[Platform, bytes], identifier: str, fmi: int) -> dict[str, bytes]:
-    """FMI 3 has a folder for each processor. FMI 2 began with one for each system, and most importers look only there."""
+    """FMI 3 has a folder for each processor. Most FMI 2 importers know only one for each system."""
     files = {}
     for target, binary in binaries.items():
         name = identifier + target.suffix

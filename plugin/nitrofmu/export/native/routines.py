@@ -69,7 +69,7 @@ class Routine:
 
 
 def routine(function: Any, arguments: str, results: Mapping[str, Sequence[int] | None]) -> Routine:
-    """`arguments` reads like "t x[] k[]". `results` gives each array's name, and where its nonzeros go if not in turn."""
+    """`arguments` reads like "t x[] k[]". `results` names each array, and where its nonzeros go if not in turn."""
     names = arguments.split()
     elements = [
         [f"{name[:-2]}[{j}]" for j in range(function.nnz_in(i))] if name.endswith("[]") else [name]

@@ -44,7 +44,8 @@ Status exchange_set_time(Instance *m, double time) {
 Status exchange_set_states(Instance *m, const double x[], size_t count) {
     if (!fits(m, EXCHANGING, x, count, N_CONTINUOUS, "SetContinuousStates")) return STATUS_ERROR;
     for (int i = 0; i < N_CONTINUOUS; i++)
-        if (!isfinite(x[i])) return report(&m->host, STATUS_ERROR, "%s cannot be %g.", model_names[FIRST_STATE + i], x[i]);
+        if (!isfinite(x[i]))
+            return report(&m->host, STATUS_ERROR, "%s cannot be %g.", model_names[FIRST_STATE + i], x[i]);
     for (int i = 0; i < N_CONTINUOUS; i++) m->solver.now.x[i] = x[i];
     instance_moved(m);
     return STATUS_OK;
