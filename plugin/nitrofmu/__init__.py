@@ -11,23 +11,28 @@ from nitrofmu.files.errors import InputError, NitrofmuError, SimulationError
 from nitrofmu.files.version import __version__
 
 if TYPE_CHECKING:
+    from nitrofmu.api.build import BuildResult, build
     from nitrofmu.api.design import design
     from nitrofmu.api.lab import lab
     from nitrofmu.studies.lab.result import LabResult
 
 # Imported on first use, so that `nitrofmu --help` does not wait for CasADi and pandas.
 _HOMES: dict[str, str] = {
+    "BuildResult": "api.build",
+    "build": "api.build",
     "LabResult": "studies.lab.result",
     "lab": "api.lab",
     "design": "api.design",
 }
 
 __all__ = [
+    "BuildResult",
     "InputError",
     "LabResult",
     "NitrofmuError",
     "SimulationError",
     "__version__",
+    "build",
     "design",
     "lab",
 ]

@@ -1,0 +1,74 @@
+"""`nitrofmu.build`: models, units and plants as files for other tools."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nitrofmu.export.archive import pack
+from nitrofmu.export.native import native_fmu_files
+from nitrofmu.export.native.platforms import platform_named
+from nitrofmu.export.python_fmu import python_fmu_files
+from nitrofmu.export.subject import Subject, load_subject
+from nitrofmu.export.variables import VariableTable
+from nitrofmu.files.errors import InputError, Place, suggest
+from nitrofmu.files.output import PathLike, make_folder, write_file
+from nitrofmu.solver.system import System
+
+_KINDS = ("python", "native", "modelica", "ssp")
+
+
+@dataclass(frozen=True)
+class BuildResult:
+    """What was written, and what its user should know."""
+
+    path: Path
+    notes: list[str]
+
+
+def build(
+    name: PathLike,
+    *,
+    out: PathLike = "build",
+    kind: str = "python",
+    fmi: int = 2,
+    platforms: Sequence[str] = (),
+    set: Mapping[str, Any] | None = None,
+    parameters: PathLike | None = None,
+) -> BuildResult:
+    """Build a model, `<model>.rates`, a plant, a scenario or `<plant>.<unit>` into the folder `out`.
+
+    `kind` is `python`, `native`, `modelica` or `ssp`. A native FMU has a binary for this machine and for each of
+    `platforms`. `set` and the file `parameters` give values as in `run`, and these become the defaults.
+    An earlier build of the same name is replaced, and only once the new one is complete.
+    """
+    platforms = [platforms] if isinstance(platforms, str) else list(platforms)
+    _check_options(kind, fmi, platforms)
+    subject = load_subject(name, set, parameters)
+    return BuildResult(_write(subject, Path(out), kind, fmi, platforms), subject.notes)
+
+
+def _write(subject: Subject, out: Path, kind: str, fmi: int, platforms: Sequence[str]) -> Path:
+    table = VariableTable(System(subject.block))
+    files = python_fmu_files(table) if kind == "python" else native_fmu_files(table, fmi, platforms)
+    return _write_archive(out / f"{subject.name}.fmu", files)
+
+
+def _write_archive(path: Path, files: Mapping[str, bytes]) -> Path:
+    make_folder(path.parent)
+    write_file(path, pack(files))
+    return path
+
+
+def _check_options(kind: str, fmi: int, platforms: Sequence[str]) -> None:
+    if kind not in _KINDS:
+        raise InputError(f"there is no kind '{kind}'", Place("--kind"), suggest(str(kind), _KINDS))
+    if fmi not in (2, 3):
+        raise InputError(f"there is no FMI version {fmi!r} to build", Place("--fmi"), "Choose 2 or 3.")
+    for platform in platforms:
+        platform_named(platform)
+    if kind in ("python", "modelica"):
+        made = "a Python FMU" if kind == "python" else "a Modelica package"
+        for option, asked in (("--fmi 3", fmi == 3), ("--platform", platforms)):
+            if asked:
+                raise InputError(f"does not apply to {made}", Place(option), "Give --kind native, or leave it out.")

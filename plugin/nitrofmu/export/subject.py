@@ -1,0 +1,86 @@
+"""What `nitrofmu build NAME` builds: a kinetic model, its bare rates, one unit of a plant, or a whole plant."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from nitrofmu.blocks.kinetic import kinetic_block, rates_block
+from nitrofmu.export.baking import given_models, plant_block, unit_blocks
+from nitrofmu.files.catalog import locate
+from nitrofmu.files.document import read_document
+from nitrofmu.files.errors import InputError, Place, suggest
+from nitrofmu.files.output import PathLike
+from nitrofmu.inputs.scenario_file import kind_of
+from nitrofmu.model.block import Block
+from nitrofmu.model.kinetics import Kinetics
+from nitrofmu.plant.loading import load_scenario
+from nitrofmu.plant.scenario import TEMPERATURE, Scenario
+from nitrofmu.plant.starting import starting_state
+
+RATES = "rates"
+_KINDS = ("model", "plant", "scenario")
+_BATCH_FIELDS = {TEMPERATURE: "temperature", "tank.pH": "pH", "tank.kla": "kla", "tank.S_O_sat": "S_O_sat"}
+
+
+@dataclass(frozen=True)
+class Subject:
+    """`block` has every value and start as its default. Its name is that of the file to write."""
+
+    block: Block
+    scenario: Scenario  # for a model, its batch test
+    model: Kinetics | None = None  # set for a model and for its rates
+    part: str = ""  # RATES, or the name of one unit
+    state: dict[str, float] = field(default_factory=dict)  # the whole plant's start; empty for a model
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.block.name
+
+
+def load_subject(name: PathLike, set: Mapping[str, Any] | None = None, parameters: PathLike | None = None) -> Subject:
+    """`name` is a shipped name or a path, and may end in `.rates` for a model or `.<unit>` for a plant."""
+    path, part = _located(str(name))
+    scenario = load_scenario(path, set=set, parameters=parameters)
+    place = Place(str(name))
+    if kind_of(read_document(path)) == "model":
+        if part not in ("", RATES):
+            raise InputError(f"a model has no part '{part}'", place, f"Leave it out, or write '.{RATES}'.")
+        model = _batch_model(scenario)
+        return Subject((rates_block if part else kinetic_block)(model), scenario, model, part)
+    if part and part not in scenario.plant.parts:
+        raise InputError(f"the plant has no unit '{part}'", place, suggest(part, scenario.plant.parts))
+    state, notes = starting_state(scenario)
+    block = unit_blocks(scenario, state)[part] if part else plant_block(scenario, state)
+    return Subject(block, scenario, None, part, state, _influent_notes(scenario) + notes)
+
+
+def _located(name: str) -> tuple[Path, str]:
+    try:
+        return locate(name, _KINDS), ""
+    except InputError:
+        whole, _, part = name.rpartition(".")
+        if not whole.strip("./\\") or not part.isidentifier() or part.lower() in ("yaml", "yml"):
+            raise
+    return locate(whole, _KINDS), part
+
+
+def _batch_model(scenario: Scenario) -> Kinetics:
+    """The model with the user's values, also in its batch test."""
+    (model,) = given_models(scenario)
+    for key in scenario.overrides.keys() - _BATCH_FIELDS.keys() - {"tank.volume"}:
+        if not key.startswith(f"{model.name}."):
+            cure = "Build a scenario with 'batch: ...' instead, which has the whole vessel."
+            raise InputError(f"a kinetic FMU has no '{key}'", scenario.places[key], cure)
+    conditions: dict[str, Any] = {own: scenario.overrides[key] for key, own in _BATCH_FIELDS.items()}
+    start = {name.removeprefix("tank."): value for name, value in scenario.starts.items()}
+    return replace(model, batch=replace(model.batch, start=start, **conditions))
+
+
+def _influent_notes(scenario: Scenario) -> list[str]:
+    series = scenario.influent.series if scenario.influent else None
+    if series is None:
+        return scenario.notes()
+    default = "the table's flow-weighted means" if scenario.start_on_table else "the plant's own constant influent"
+    return [f"The table {series.source} is not built in. Feed it to the influent's inputs, which default to {default}."]
