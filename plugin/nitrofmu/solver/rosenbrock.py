@@ -12,21 +12,31 @@ from nitrofmu.model.block import TIME, column, entries
 from nitrofmu.solver.system import System
 
 
+def linear_algebra(system: System) -> tuple[Any, Any]:
+    """`factor`: (diagonal, J's nonzeros) -> LU, and `solve`: (LU, b) -> (diagonal I - J)^-1 b."""
+    pattern, size = system.linearise.sparsity_out(2), len(system.states)
+    diagonal, jacobian = ca.SX.sym("diagonal"), ca.SX.sym("jacobian", pattern.nnz())
+    # The negative of the matrix is factored, which saves changing the sign of every entry.
+    matrix = dict(zip(zip(*pattern.get_triplet(), strict=True), entries(jacobian), strict=True))
+    for i in range(size):
+        matrix[i, i] = matrix.get((i, i), 0) - diagonal
+    system.elimination.factor(matrix)
+    places = system.elimination.places()
+    factors, side = ca.SX.sym("lu", len(places)), ca.SX.sym("b", size)
+    solution = system.elimination.solve(dict(zip(places, entries(factors), strict=True)), entries(-side))
+    return (
+        ca.Function("factor", [diagonal, jacobian], [column(matrix[place] for place in places)]),
+        ca.Function("solve", [factors, side], [column(solution)]),
+    )
+
+
 def rodas_step(system: System) -> Any:
     """(t, h, x, k) -> x after the step, and each dynamic state's error relative to its size."""
     x, h, k = system.x, ca.SX.sym("h"), ca.SX.sym("k", system.prepare.numel_out(0))
     slope, by_time, jacobian = system.linearise(TIME, x, k)
-    places = zip(*jacobian.sparsity().get_triplet(), strict=True)
-    matrix = dict(zip(places, (-jacobian).nonzeros(), strict=True))
+    factor, solve = linear_algebra(system)
     inverse = 1 / h
-    diagonal = 2 * inverse
-    for i in range(x.numel()):
-        matrix[i, i] = diagonal + matrix[i, i] if (i, i) in matrix else diagonal
-    system.elimination.factor(matrix)
-    factors = column(matrix.values())
-    symbols, side = ca.SX.sym("lu", len(matrix)), ca.SX.sym("b", x.numel())
-    solution = system.elimination.solve(dict(zip(matrix, entries(symbols), strict=True)), entries(side))
-    solve = ca.Function("solve", [symbols, side], [column(solution)])
+    factors = factor(2 * inverse, column(jacobian.nonzeros()))
 
     k1 = solve(factors, slope + 0.5 * h * by_time)
     k2 = solve(factors, slope + 4 * inverse * k1 + 1.5 * h * by_time)

@@ -45,6 +45,15 @@ class Elimination:
             for neighbour in below[index] | right[index]:
                 heapq.heappush(queue, cost(neighbour))
 
+    def places(self) -> list[tuple[int, int]]:
+        """The entries of the factors, in the order in which they are worked out."""
+        return [
+            place
+            for pivot in self.pivots
+            for place in [(i, pivot.index) for i in (pivot.index, *pivot.below)]
+            + [(pivot.index, j) for j in pivot.right]
+        ]
+
     def factor(self, matrix: Matrix) -> None:
         """In place, on numbers or symbols. The diagonal must be present, and is left inverted."""
         for pivot in self.pivots:

@@ -113,13 +113,19 @@ def _cut(lines: list[tuple[str, str]]) -> list[list[tuple[str, str]]]:
 
 def _bodies(pieces: list[list[tuple[str, str]]]) -> tuple[list[str], int]:
     """The text of each piece, and how many values pass between them."""
+    # A value that is a result as it stands is read back from there.
+    stored: dict[str, str] = {}
+    for piece in pieces:
+        own = {target for target, _ in piece}
+        stored |= {text: target for target, text in piece if "[" in target and text in own}
     slots: dict[str, str] = {}
     bodies = []
     for piece in reversed(pieces):  # so that a piece knows what the later ones need
         own = {target for target, _ in piece}
 
         def fetched(match: re.Match[str], own: set[str] = own) -> str:
-            return match[0] if match[0] in own else slots.setdefault(match[0], f"work[{len(slots)}]")
+            name = match[0]
+            return name if name in own else stored.get(name) or slots.setdefault(name, f"work[{len(slots)}]")
 
         lines = []
         for target, expression in piece:

@@ -7,12 +7,12 @@ from typing import Any
 import casadi as ca
 
 from nitrofmu.export.description import INDICATOR, LOG_CATEGORIES
-from nitrofmu.export.native.factors import FactorTables
 from nitrofmu.export.native.routines import Routine, c_number, c_text, routine
 from nitrofmu.export.variables import VariableTable
 from nitrofmu.model.block import TIME, column
 from nitrofmu.model.units import SECONDS_PER_DAY
 from nitrofmu.solver import stepper
+from nitrofmu.solver.rosenbrock import linear_algebra
 from nitrofmu.solver.system import System
 
 RARELY_RUN = "rare"  # how the names begin of the files that are not worth optimising
@@ -25,13 +25,13 @@ _POINT = "t x[] v[] d[]"
 def c_sources(table: VariableTable, fmi: int, tangents: bool) -> dict[str, str]:
     """By file name. The FMI headers are not among them: the standard leaves those to whoever compiles."""
     system = table.system
-    factors = FactorTables(system.elimination)
-    frequent = _frequent(system, factors)
+    frequent = _frequent(system)
     rare = [routine(system.fire, _POINT, {"fired": None}), *(_tangents(system) if tangents else [])]
     routines = frequent + rare
-    tables = _tables(table, factors, fmi)
+    tables = _tables(table, fmi)
     constants = _constants(table, fmi) | {
-        "N_FACTORS": len(factors.places),
+        "N_JACOBIAN": system.linearise.nnz_out(2),
+        "N_FACTORS": len(system.elimination.places()),
         "N_WORK": max(item.work for item in routines),
         "HAS_TANGENTS": int(tangents),
     }
@@ -47,11 +47,13 @@ def c_sources(table: VariableTable, fmi: int, tangents: bool) -> dict[str, str]:
     return files | {path.name: path.read_text(encoding="utf-8") for path in runtime}
 
 
-def _frequent(system: System, factors: FactorTables) -> list[Routine]:
+def _frequent(system: System) -> list[Routine]:
     timed = system.linearise.sparsity_out(1).row()
-    places = [factors.places[entry] for entry in zip(*system.linearise.sparsity_out(2).get_triplet(), strict=True)]
+    factor, solve = linear_algebra(system)
     return [
-        routine(system.linearise, "t x[] k[]", {"slope": None, "by_time": timed, "jacobian": places}),
+        routine(system.linearise, "t x[] k[]", {"slope": None, "by_time": timed, "jacobian": None}),
+        routine(factor, "diagonal jacobian[]", {"lu": None}),
+        routine(solve, "lu[] b[]", {"y": None}),
         routine(system.slope, "t x[] k[]", {"slope": None}),
         routine(system.prepare, "v[] d[]", {"k": None}),
         routine(system.observe, _POINT, {"outputs": None}),
@@ -104,7 +106,7 @@ def _names(table: VariableTable, fmi: int) -> list[str]:
     return [item.name for item in table.variables] + [INDICATOR.name] * (fmi == 3 and bool(table.system.block.events))
 
 
-def _tables(table: VariableTable, factors: FactorTables, fmi: int) -> dict[str, list[Any]]:
+def _tables(table: VariableTable, fmi: int) -> dict[str, list[Any]]:
     """The values by C declaration."""
     system, settable = table.system, table.variables[: table.first_state]
     return {
@@ -114,15 +116,10 @@ def _tables(table: VariableTable, factors: FactorTables, fmi: int) -> dict[str, 
         "const double model_lowest[]": [item.accepted[0] for item in settable],
         "const double model_highest[]": [item.accepted[1] for item in settable],
         "const double model_nominals[]": [item.nominal for item in system.dynamic + system.totals],
-        "const Pivot model_pivots[]": factors.pivots,
-        "const Index model_partners[]": factors.partners,
-        "const Index model_targets[]": factors.targets,
     }
 
 
 def _literal(value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"{{{', '.join(map(_literal, value))}}}"
     return c_text(value) if isinstance(value, str) else str(value) if isinstance(value, int) else c_number(value)
 
 
@@ -134,7 +131,7 @@ def _rows(values: list[Any]) -> str:
 def _header(constants: dict[str, Any], tables: Iterable[str], routines: list[Routine]) -> str:
     lines = [_NOTICE + "#ifndef MODEL_H", "#define MODEL_H", "", '#include "operations.h"', ""]
     lines += [f"#define {name} {_literal(value)}" for name, value in constants.items()]
-    lines += ["", "typedef int Index;", "typedef struct { int index, lower, upper; } Pivot;", ""]
+    lines += [""]
     lines += [f"extern {declaration};" for declaration in tables]
     lines += [f"{item.signature()};" for item in routines]
     return "\n".join([*lines, "", "#endif", ""])

@@ -31,8 +31,8 @@ typedef struct {
     bool prepared; /* k belongs to now.v and to prepared_d. Clear it when now.v changes. */
     double k[N_CONSTANTS], prepared_d[N_DISCRETES + 1];
 
-    double slope[N_STATES + 1], by_time[N_STATES + 1], jacobian[N_FACTORS + 1], factors[N_FACTORS + 1];
-    double stages[4][N_STATES + 1], trial[N_STATES + 1], crossed[N_STATES + 1], work[N_WORK + 1];
+    double slope[N_STATES + 1], by_time[N_STATES + 1], jacobian[N_JACOBIAN + 1], factors[N_FACTORS + 1];
+    double side[N_STATES + 1], stages[4][N_STATES + 1], trial[N_STATES + 1], crossed[N_STATES + 1], work[N_WORK + 1];
 } Solver;
 
 /* Those that return a bool leave the reason for a false in `failure`. */
