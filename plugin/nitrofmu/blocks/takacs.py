@@ -12,6 +12,7 @@ from nitrofmu.model.block import POSITIVE, Block, Term, column, entries, ratio
 
 _ROUNDING = 0.01  # of the corners at which the flux changes its rule
 _LOST_SOLIDS = 100.0  # g/m3 in the overflow that count as overload
+_SLUDGE = 3000.0  # g/m3: from the feed down, the solver weighs its errors against the sludge that passes through
 
 
 def takacs_clarifier(mixture: Mixture, inlets: int, wastes: bool, layers: int, feed_layer: int, tracked: bool) -> Unit:
@@ -33,7 +34,8 @@ def takacs_clarifier(mixture: Mixture, inlets: int, wastes: bool, layers: int, f
         if tracked:
             solids.append(block.output(name, mixture.content("tss", held[-1]), *facts))
         else:
-            solids.append(block.state(name, 0.0, *facts, exposure="result"))
+            nominal = 1.0 if layer < feed_layer else _SLUDGE
+            solids.append(block.state(name, 0.0, *facts, exposure="result", nominal=nominal))
             unit.holdings[name] = Holding("TSS", share)
 
     fluxes = _settling_fluxes(block, solids, feed_solids, feed_layer)
