@@ -14,10 +14,18 @@ if TYPE_CHECKING:
     from nitrofmu.api.build import BuildResult, build
     from nitrofmu.api.design import design
     from nitrofmu.api.lab import lab
+    from nitrofmu.api.run import run
+    from nitrofmu.api.simulation import Simulation
+    from nitrofmu.cosim.result import Result
+    from nitrofmu.cosim.state import State
     from nitrofmu.studies.lab.result import LabResult
 
 # Imported on first use, so that `nitrofmu --help` does not wait for CasADi and pandas.
 _HOMES: dict[str, str] = {
+    "run": "api.run",
+    "Result": "cosim.result",
+    "Simulation": "api.simulation",
+    "State": "cosim.state",
     "BuildResult": "api.build",
     "build": "api.build",
     "LabResult": "studies.lab.result",
@@ -30,11 +38,15 @@ __all__ = [
     "InputError",
     "LabResult",
     "NitrofmuError",
+    "Result",
+    "Simulation",
     "SimulationError",
+    "State",
     "__version__",
     "build",
     "design",
     "lab",
+    "run",
 ]
 
 

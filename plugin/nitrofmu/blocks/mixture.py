@@ -1,9 +1,11 @@
 """What flows through a plant: the components of all its models, and the totals that engineers measure."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import casadi as ca
+import numpy as np
 
 from nitrofmu.model.block import Term, Variable, column, entries, new_variable
 from nitrofmu.model.components import CONTENTS, Component, shared_components
@@ -87,3 +89,14 @@ class Mixture:
 
     def nitrifiers(self, vector: Any) -> Term:
         return ca.dot(ca.SX(self.mask([name for name, item in self.components.items() if item.nitrifier])), vector)
+
+    def content_values(self, values: Mapping[str, float]) -> dict[str, np.ndarray]:
+        """Each content and each measure per unit of each component, with these parameter values."""
+        weights = self._weights([values[parameter.name] for parameter in self.content_parameters]).full()
+        return dict(zip([*self.contents, *MEASURES], weights, strict=True))
+
+    @cached_property
+    def _weights(self) -> Any:
+        c = ca.SX.sym("c", len(self.names))
+        sums = column([*(self.content(key, c) for key in self.contents), *self.measures(c).values()])
+        return ca.Function("weights", [column(item.term for item in self.content_parameters)], [ca.jacobian(sums, c)])

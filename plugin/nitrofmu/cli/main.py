@@ -7,10 +7,12 @@ import typer
 from nitrofmu.cli import lab
 from nitrofmu.cli.build import build
 from nitrofmu.cli.design import design
+from nitrofmu.cli.run import run
 from nitrofmu.files.errors import InputError, NitrofmuError
 from nitrofmu.files.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(run)
 app.command(epilog=lab.SETTINGS_HELP)(lab.lab)
 app.command()(build)
 app.command()(design)

@@ -28,7 +28,7 @@ class Instance:
     def __init__(self, name: str, table: VariableTable, folder: Path) -> None:
         self.name, self.table = name, table
         self._log: list[str] = []
-        self._saved = c_void_p()
+        self._saved, self._used = c_void_p(), False
         self._fmu = FMU2Slave(
             guid=table.guid, modelIdentifier=table.identifier, unzipDirectory=str(folder), instanceName=name
         )
@@ -38,15 +38,17 @@ class Instance:
         self._step = self._calls.fmi2DoStep
 
     def initialise(self, time: float, values: Mapping[str, float], tolerance: float | None) -> None:
+        """May be called again, to start afresh."""
+        if self._used:
+            self._forget()
+            self._check(self._calls.fmi2Reset(self._component))
+        self._used = True
         stop = 0, 0.0
         given = tolerance is not None, tolerance or 0.0
         self._check(self._calls.fmi2SetupExperiment(self._component, *given, time * SECONDS_PER_DAY, *stop))
         self.set(values)
         self._check(self._calls.fmi2EnterInitializationMode(self._component))
         self._check(self._calls.fmi2ExitInitializationMode(self._component))
-
-    def reset(self) -> None:
-        self._check(self._calls.fmi2Reset(self._component))
 
     def set(self, values: Mapping[str, float]) -> None:
         self.writer(list(values))(list(values.values()))

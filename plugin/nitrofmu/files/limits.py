@@ -3,6 +3,7 @@
 YAML_BYTES = 2_000_000
 YAML_DEPTH = 30
 YAML_NODES = 100_000  # counted after aliases are expanded
+STATE_BYTES = 50_000_000
 TABLE_BYTES = 200_000_000
 SHEET_CELLS = 50_000_000  # rows times columns, up to a sheet's farthest cell
 EXPRESSION_CHARACTERS = 4_000
@@ -11,6 +12,7 @@ COMPONENTS = 100
 PROCESSES = 200
 UNITS = 200
 SETTLER_LAYERS = 50
+DAYS = 100_000
 OUTPUT_ROWS = 2_000_000
 OUTPUT_VALUES = 200_000_000  # rows times columns
 UNPACKED_BYTES = 2_000_000_000  # of an FMU or a workbook

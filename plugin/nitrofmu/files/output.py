@@ -15,6 +15,7 @@ from typing import Any, BinaryIO
 from nitrofmu.files.errors import InputError, Place, SimulationError
 
 PathLike = str | os.PathLike[str]
+_ROWS_AT_ONCE = 2000
 
 
 @contextmanager
@@ -26,7 +27,9 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             yield file
         draft.replace(path)
     except OSError as error:
-        raise SimulationError(f"cannot write {path}: {error.strerror}. Free some space or choose another folder.") from error
+        raise SimulationError(
+            f"cannot write {path}: {error.strerror}. Free some space or choose another folder."
+        ) from error
     finally:
         draft.unlink(missing_ok=True)
 
@@ -48,6 +51,29 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) 
     for row in itertools.chain([header], rows):
         writer.writerow([_inert(_plain(cell)) for cell in row])
     write_file(path, text.getvalue())
+
+
+def write_numbers(path: Path, header: Sequence[str], table: Any) -> None:
+    """A CSV file of a 2-D array, several times quicker than `write_csv`. The first column, time, gets more digits."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(map(_inert, header))
+    varies = (table != table[0]).any(axis=0)
+    forms = ["%.12g"] + ["%.8g"] * (len(header) - 1)
+    line = ",".join(form if moves else form % value for form, moves, value in zip(forms, varies, table[0], strict=True))
+    with replacing(path) as file:
+        file.write(text.getvalue().encode())
+        for first in range(0, len(table), _ROWS_AT_ONCE):
+            rows = table[first : first + _ROWS_AT_ONCE, varies]
+            file.write((f"{line}\n" * len(rows)).encode() % tuple(rows.ravel().tolist()))
+
+
+def check_folder(out: PathLike) -> None:
+    """Refuse a folder before the work, not after it. Nothing is created."""
+    path = Path(out).absolute()
+    nearest = next(folder for folder in (path, *path.parents) if os.path.exists(folder))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        fault = "cannot be written to" if nearest.is_dir() else "is a file"
+        raise InputError(f"'{nearest}' {fault}", Place(str(out)), "Name a folder that you can write to.")
 
 
 def make_folder(path: Path) -> Path:

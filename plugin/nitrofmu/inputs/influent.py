@@ -34,7 +34,12 @@ class Series:
 
     @property
     def period(self) -> float:
-        return float(2 * self.time[-1] - self.time[-2])
+        """One more row's worth, unless the rows are less than a day apart and the last already closes a whole day."""
+        last, span = float(self.time[-1]), float(self.time[-1] - self.time[-2])
+        if span < 0.99 and abs(last - round(last)) < span / 100 < last:
+            return last
+        # Rounded times must not shift the daily pattern with each repeat.
+        return float(round(last + span)) if abs(last + span - round(last + span)) < span / 100 else last + span
 
     def means(self) -> dict[str, float]:
         """Concentrations are weighted by flow."""

@@ -103,7 +103,7 @@ def _number(
     default: float,
     unit: str = "d",
     lowest: float = 1e-6,
-    highest: float = 1e5,
+    highest: float = limits.DAYS,
     given: Any = None,
 ) -> float:
     entry = recipe.first(key)

@@ -1,0 +1,96 @@
+"""`nitrofmu run`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from nitrofmu.cli import table_options as reading
+from nitrofmu.cli.terminal import Out, Settings, pairs, print_remarks, print_table, progress_bar, results_folder
+
+if TYPE_CHECKING:
+    from nitrofmu.cosim.result import Result
+
+Scenario = Annotated[str, typer.Argument(metavar="SCENARIO", help="A name from 'nitrofmu list', or a file.")]
+Days = Annotated[str | None, typer.Option("--days", metavar="N", help="Length of the run, in days or as '6 h'.")]
+Influent = Annotated[Path | None, typer.Option("--influent", metavar="FILE", help="A table of flows and loads.")]
+Parameters = Annotated[
+    Path | None, typer.Option("--parameters", metavar="FILE", help="A parameter file, such as a fit writes.")
+]
+
+_SHOWN = ("S_NH", "S_NO2", "S_NO3", "TN", "COD", "TSS")
+
+
+def run(
+    scenario: Scenario,
+    out: Out = None,
+    engine: Annotated[
+        str, typer.Option(metavar="NAME", help="linked, or fused: faster, but needs a compiler.")
+    ] = "linked",
+    days: Days = None,
+    influent: Influent = None,
+    settings: Settings = None,
+    parameters: Parameters = None,
+    resume: Annotated[Path | None, typer.Option(metavar="STATE", help="Go on from a run's state.json.")] = None,
+    column: reading.Columns = None,
+    unit: reading.Units = None,
+    sheet: reading.Sheet = None,
+    dates: reading.Dates = None,
+    timezone: reading.Timezone = None,
+    decimal: reading.Decimal = None,
+    encoding: reading.Encoding = None,
+    gap: reading.Gaps = None,
+) -> None:
+    """Simulate a plant or a batch test, and write results and a report."""
+    from nitrofmu.api.run import run as simulate
+
+    table = reading.table_mapping(column, unit, sheet, dates, timezone, decimal, encoding, gap)
+    inputs: dict[str, Any] = {"influent": influent, "table": table, "set": pairs(settings), "parameters": parameters}
+    with results_folder(out, scenario) as folder:
+        earlier = _stamp(folder)
+        try:
+            with progress_bar() as bar:
+                result = simulate(scenario, out=folder, engine=engine, days=days, resume=resume, progress=bar, **inputs)
+        except BaseException:
+            if _stamp(folder) != earlier:
+                print(f"Partial results: {folder / 'report.html'}")
+            raise
+    summary = result.summary
+    title = f"{summary['scenario']}: {summary['days']:.4g} d on the {engine} engine"
+    if summary["effluent"]:
+        print_table(title, ["", "Mean", "Unit", "Limit", "Time over (%)"], _plant_rows(result))
+    else:
+        print_table(title, ["", "Start", "End", "Highest", "Unit"], _batch_rows(result))
+    print("Balance errors: nitrogen {nitrogen:.1e}, COD {cod:.1e}".format(**summary["balance"]))
+    print_remarks("Note", summary["notes"])
+    print_remarks("Warning", summary["warnings"])
+    print(f"Report: {folder / 'report.html'}")
+
+
+def _stamp(folder: Path) -> int | None:
+    summary = folder / "summary.json"
+    return summary.stat().st_mtime_ns if summary.is_file() else None
+
+
+def _plant_rows(result: "Result") -> Iterator[list[Any]]:
+    summary = result.summary
+    for name in dict.fromkeys([*_SHOWN, *summary["limits"]]):
+        if name in summary["effluent"]:
+            limit = summary["limits"].get(name, {})
+            unit = result.units[f"effluent.{name}"]
+            yield [f"Effluent {name}", summary["effluent"][name], unit, limit.get("limit"), limit.get("percent_above")]
+    yield ["Sludge age", summary["sludge_age"], "d"]
+    yield ["Mixed liquor solids", summary["sludge"]["mlss"], "g SS/m3"]
+    yield ["Aeration energy", summary["energy"]["aeration"], "kWh/d"]
+
+
+def _batch_rows(result: "Result") -> Iterator[list[Any]]:
+    for name, course in result.table.items():
+        moves = course.max() - course.min() > 1e-6 * course.abs().max()
+        if moves and not str(name).startswith(("plant.", "time")):
+            yield [
+                name,
+                *(round(value, 9) for value in (course.iloc[0], course.iloc[-1], course.max())),
+                result.units[str(name)],
+            ]

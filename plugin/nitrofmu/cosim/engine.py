@@ -1,0 +1,44 @@
+"""What a run needs of an engine. Variables have the fused plant's names, and times are in days."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from nitrofmu.cosim.fused import FusedEngine
+from nitrofmu.cosim.linked import LinkedEngine
+from nitrofmu.files.errors import InputError, Place, suggest
+from nitrofmu.plant.assembly import Plant
+from nitrofmu.plant.cyclic import Day
+
+Numbers = Mapping[str, float]
+
+
+class Engine(Protocol):
+    notes: list[str]
+
+    def begin(self, time: float, values: Numbers, state: Numbers, memory: Numbers) -> None:
+        """Start, or start again, from every setting, every state and what `memory` once gave. Totals start at zero."""
+
+    def writer(self, names: Sequence[str]) -> Callable[[Any], None]: ...
+
+    def reader(self, names: Sequence[str]) -> Callable[[], np.ndarray]: ...
+
+    def step(self, time: float, end: float) -> None: ...
+
+    def memory(self) -> dict[str, float]:
+        """What the engine needs beyond the plant's state to go on exactly as it would have."""
+
+    def day(self) -> Day | None:
+        """A quick integrator for finding the daily cycle, if the engine has one."""
+
+    def close(self) -> None: ...
+
+
+ENGINES: dict[str, Callable[[Plant, float], Engine]] = {"linked": LinkedEngine, "fused": FusedEngine}
+
+
+def check_engine(name: str) -> str:
+    if name not in ENGINES:
+        raise InputError(f"there is no engine '{name}'", Place("--engine"), suggest(str(name), ENGINES))
+    return name

@@ -1,0 +1,85 @@
+"""A plant's figures over the summary's window: means, limits, sludge, energy, and the indices of BSM1."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from nitrofmu.cosim.ledger import Ledger
+from nitrofmu.plant.assembly import PLANT, Plant
+from nitrofmu.plant.flowsheet import EFFLUENT, INFLUENT, WASTE
+from nitrofmu.plant.scenario import Scenario
+
+# Pollution units per g, and cost per kg of sludge and of dosed COD (Alex et al. 2008).
+_POLLUTION = {"TSS": 2.0, "COD": 1.0, "TKN": 30.0, "BOD5": 2.0}
+_OXIDISED_NITROGEN, _SLUDGE_COST, _CARBON_COST = 10.0, 5.0, 3.0
+
+
+class Window:
+    """The rows from a time on. Each stands for the span up to the next."""
+
+    def __init__(self, times: np.ndarray, columns: Mapping[str, np.ndarray], begin: float) -> None:
+        self._rows = slice(min(int(np.searchsorted(times, begin - 1e-9)), max(len(times) - 2, 0)), None)
+        self._columns, self._spans = columns, np.diff(times[self._rows], append=times[-1])
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self._columns[name][self._rows]
+
+    def mean(self, values: np.ndarray) -> float:
+        return float(np.average(values, weights=self._spans if self._spans.any() else None))
+
+
+def plant_figures(scenario: Scenario, values: Mapping[str, float], ledger: Ledger, window: Window) -> dict[str, Any]:
+    plant = scenario.plant
+    influent, effluent = ledger.means(INFLUENT), ledger.means(EFFLUENT)
+    wasted, lost = (ledger.load(stream, "TSS") / ledger.days for stream in (WASTE, EFFLUENT))
+    volumes = {tank: values[f"{tank}.volume"] for tank in plant.tanks}
+    mlss = sum(volume * window.mean(window[f"{tank}.TSS"]) for tank, volume in volumes.items()) / sum(volumes.values())
+    energy = {use: ledger.daily(f"{use}_energy") for use in ("aeration", "pumping", "mixing")}
+    produced = wasted + ledger.change("solids") / ledger.days
+    cost = sum(energy.values()) + _SLUDGE_COST * produced + _CARBON_COST * max(ledger.daily("dosed_cod"), 0.0)
+    indices = {"IQ": _quality(influent), "EQ": _quality(effluent)}
+    indices |= dict(zip(("AE", "PE", "ME"), energy.values(), strict=True)) | {"SP": produced, "OCI": cost}
+    return {
+        "effluent": effluent,
+        "influent": influent,
+        "limits": {name: _against(limit, name, effluent, window) for name, limit in scenario.limits.items()},
+        "sludge_age": window.mean(window[f"{PLANT}.solids"]) / (wasted + lost) if wasted + lost > 0 else None,
+        "sludge": {"mlss": mlss, "wasted": wasted},
+        "energy": energy,
+        "indices": indices,
+    }
+
+
+def flowsheet(plant: Plant, values: Mapping[str, float], window: Window) -> dict[str, Any]:
+    units = []
+    for name in plant.parts:
+        drives = [target.partition(".")[0] for target, source in plant.wires.items() if source.startswith(f"{name}.")]
+        area, height = (values.get(f"{name}.{key}") for key in ("area", "height"))
+        units.append(
+            {
+                "name": name,
+                "type": plant.specs[name].type if name in plant.specs else name,
+                "volume": values.get(f"{name}.volume", area and height and area * height),
+                "models": plant.models.get(name, []),
+                "drives": list(dict.fromkeys(drives)) if name in plant.controls else [],
+            }
+        )
+    pipes = []
+    for pipe in plant.pipes:
+        flow = window.mean(window[f"{pipe.source}.{plant.units[pipe.source].outlets[pipe.outlet]}Q"])
+        pipes.append({"from": pipe.source, "outlet": pipe.outlet, "to": pipe.target, "flow": flow})
+    return {"units": units, "pipes": pipes}
+
+
+def _quality(means: Mapping[str, float | None]) -> float:
+    """In kg of pollution units a day."""
+    known = {name: value or 0.0 for name, value in means.items()}
+    units = sum(weight * known[name] for name, weight in _POLLUTION.items())
+    return known["Q"] * (units + _OXIDISED_NITROGEN * (known["TN"] - known["TKN"])) / 1000
+
+
+def _against(limit: float, name: str, means: Mapping[str, float | None], window: Window) -> dict[str, float | None]:
+    course = window[f"{EFFLUENT}.{name}"]
+    above = 100 * window.mean(course > limit)
+    return {"limit": limit, "mean": means[name], "peak": float(course.max()), "percent_above": above}

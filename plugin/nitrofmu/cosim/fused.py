@@ -1,0 +1,54 @@
+"""The fused engine: the whole plant as one native FMU."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+import numpy as np
+
+from nitrofmu.cosim.instance import Instance
+from nitrofmu.export.native import native_fmu_folder
+from nitrofmu.export.variables import START, STEP, VariableTable
+from nitrofmu.plant.assembly import PLANT, Plant
+from nitrofmu.plant.cyclic import Day
+from nitrofmu.solver.stepper import FIRST_STEP, TOLERANCE
+
+
+@lru_cache(maxsize=4)
+def plant_table(plant: Plant) -> VariableTable:
+    """With default values only, so that one binary serves every run of the plant."""
+    return VariableTable(plant.system)
+
+
+class FusedEngine:
+    def __init__(self, plant: Plant, tolerance: float) -> None:
+        table = plant_table(plant)
+        self._instance = Instance(PLANT, table, native_fmu_folder(table))
+        self._system, self._tolerance = plant.system, tolerance
+        self.notes: list[str] = []
+        self.writer, self.reader = self._instance.writer, self._instance.reader
+        self.step, self.close = self._instance.step, self._instance.close
+
+    def begin(
+        self, time: float, values: Mapping[str, float], state: Mapping[str, float], memory: Mapping[str, float]
+    ) -> None:
+        starts = {START + name: value for name, value in {**state, STEP: memory.get(STEP, FIRST_STEP)}.items()}
+        self._instance.initialise(time, {**values, **starts}, self._tolerance)
+
+    def memory(self) -> dict[str, float]:
+        return self._instance.get([STEP])
+
+    def day(self) -> Day:
+        instance, system = self._instance, self._system
+        names = [item.name for item in system.dynamic + system.discretes]
+        settable = [item.name for item in system.settings] + [START + name for name in names]
+        read = instance.reader(names)
+
+        def day(settings: list[float], starts: np.ndarray, samples: int) -> np.ndarray:
+            instance.initialise(0.0, dict(zip(settable, settings + starts.tolist(), strict=True)), TOLERANCE)
+            rows = np.empty((samples, len(names)))
+            for sample in range(samples):
+                instance.step(sample / samples, (sample + 1) / samples)
+                rows[sample] = read()
+            return rows
+
+        return day

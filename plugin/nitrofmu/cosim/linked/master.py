@@ -1,0 +1,193 @@
+"""The master algorithm: steps that end on switches, adapt to a tolerance, and are retried rather than clipped."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from nitrofmu.cosim.linked.network import Network
+from nitrofmu.cosim.linked.observer import Observer
+from nitrofmu.cosim.linked.parts import Workshop
+from nitrofmu.files.errors import SimulationError
+from nitrofmu.plant.assembly import PLANT, Plant
+from nitrofmu.solver.stepper import FLOOR, RUNS_OUT, SAME_TIME, TOLERANCE, TOO_FAST
+
+_SECOND = 1 / 86400
+# At the default tolerance. They were chosen against a single tight ODE; docs/speed.md has the errors that result.
+_LONGEST_STEP = 450 * _SECOND
+_MISMATCH, _RECYCLE_ERROR, _PREDICTION_ERROR = 0.03, 0.003, 0.05
+_STEP_AFTER_A_JUMP = 30 * _SECOND
+_SHORTEST_STEP = 1e-4 * _SECOND
+_CROSSING_WIDTH = 0.5 * _SECOND
+_LOWEST = 0.8 * FLOOR  # leaves room for the solvers of the FMUs downstream
+_MOST_TRIES_A_DAY, _SPARE_TRIES = 2e5, 2000
+
+
+class LinkedEngine:
+    def __init__(self, plant: Plant, tolerance: float) -> None:
+        self._plant, self._tolerance, self._workshop = plant, tolerance, Workshop()
+        try:
+            self._network = Network(plant, self._workshop)
+        except BaseException:
+            self.close()
+            raise
+        self._observer = Observer(plant, self._network.measured)
+        self._guarded = len(plant.system.guarded)
+        self._scale = tolerance / TOLERANCE
+        self._longest = _LONGEST_STEP * math.sqrt(self._scale)
+        self._lengths = np.zeros(2)  # of the next step and of the last
+        self._trends = np.zeros(len(self._network.measured))
+        self.notes = ["pythonfmu has no binary for this machine, so native FMUs were linked."] * self._workshop.native
+
+    def begin(
+        self, time: float, values: Mapping[str, float], state: Mapping[str, float], memory: Mapping[str, float]
+    ) -> None:
+        network, now, system = self._network, self._observer.now, self._plant.system
+        network.initialise(time, values, state, memory, self._tolerance)
+        now.t, now.v = time, [values[item.name] for item in system.settings]
+        now.start([*(state[item.name] for item in system.dynamic + system.discretes), 0.0])
+        self._contents = self._plant.mixture.content_values(values)
+        self._volume = min(values[f"{tank}.volume"] for tank in self._plant.tanks)
+        for array in self._remembered().values():
+            array[...] = 0.0
+        self._lengths[0] = _STEP_AFTER_A_JUMP
+        network.bus.values[:] = 0.0
+        network.bus.values[network.now] = network.bus.values[network.predicted] = self._observer.measure()
+        for _ in range(len(network.recycles) + 1):
+            for member in network.members:
+                member.take_inputs()
+                member.give_outputs()
+            for recycle in network.recycles:
+                recycle.copy_source()
+        for name, array in self._remembered().items():
+            array.flat = [memory.get(f"{name}.{index}", value) for index, value in enumerate(array.flat)]
+
+    def writer(self, names: Sequence[str]) -> Callable[[Any], None]:
+        places, write_fmus = [self._observer.places[name] for name in names], self._network.writer(names)
+
+        def write(values: Any) -> None:
+            write_fmus(values)
+            for place, value in zip(places, values, strict=True):
+                self._observer.now.v[place] = float(value)
+
+        return write
+
+    def reader(self, names: Sequence[str]) -> Callable[[], np.ndarray]:
+        places = np.array([self._observer.places[name] for name in names], dtype=int)
+        stocks = {key: self._observer.places[f"{PLANT}.{key}"] for key in ("nitrogen", "cod")}
+
+        def read() -> np.ndarray:
+            values = self._observer.everything()
+            for recycle in self._network.recycles:
+                for key, place in stocks.items():
+                    values[place] += self._contents[key] @ recycle.owed / 1000
+            return values[places]
+
+        return read
+
+    def step(self, time: float, end: float) -> None:
+        now = self._observer.now
+        self._budget = _SPARE_TRIES + _MOST_TRIES_A_DAY * (end - time)
+        now.t = time
+        while now.t < end:
+            due = self._switch()
+            self._advance(end if due > end - SAME_TIME else due)
+
+    def memory(self) -> dict[str, float]:
+        arrays = self._remembered().items()
+        own = {f"{name}.{index}": float(value) for name, array in arrays for index, value in enumerate(array.flat)}
+        return own | self._network.solver_steps()
+
+    def day(self) -> None:
+        return None
+
+    def close(self) -> None:
+        self._workshop.close()
+
+    def _remembered(self) -> dict[str, np.ndarray]:
+        network = self._network
+        arrays = {"linked.step": self._lengths, "linked.trend": self._trends}
+        arrays |= {f"{recycle.name}.recycle": recycle.history for recycle in network.recycles}
+        return arrays | {f"{vessel.name}.expected": reactions.expected for vessel, reactions in network.vessels}
+
+    def _switch(self) -> float:
+        """Let the controls fire the events that are ready. Returns the time of the next."""
+        observer, now = self._observer, self._observer.now
+        settled, due = observer.settle()
+        if settled is not now.d:
+            now.d = settled
+            held = self._network.discretes(observer.measure())
+            now.d = [held[item.name] for item in self._plant.system.discretes]
+            due = observer.outlook(now.t)[0]
+        return due
+
+    def _advance(self, stop: float) -> None:
+        """One accepted step towards `stop`. It ends early, just past a level crossing."""
+        observer, now, network = self._observer, self._observer.now, self._network
+        time, before, bus = now.t, now.x, network.bus.values.copy()
+        measured, low = observer.measure(), observer.outlook(time)[1]
+        for instance in self._workshop.instances:
+            instance.save()
+        length, growth = min(float(self._lengths[0]), self._longest), 3.0
+        while True:
+            pieces = math.ceil((stop - time) / length - 0.05)
+            end = time + (stop - time) / pieces if pieces > 1 else stop
+            self._try(time, end, measured)
+            error, fault = self._judge(end - time, measured)
+            factor = min(growth, max(0.2, 0.85 / math.sqrt(error + 1e-12)))
+            level = observer.outlook(time)[1] if error <= 1 else -1.0
+            early = (end - time) * level / (level - low) if level > 0 else 0.0
+            if error <= 1 and early < _CROSSING_WIDTH:
+                break
+            if error <= 1:
+                stop = end - early + _CROSSING_WIDTH / 2
+            else:
+                length, growth = factor * (end - time), 1.0
+            for instance in self._workshop.instances:
+                instance.roll_back()
+            network.bus.values[:], now.t, now.x = bus, time, before
+            if length < _SHORTEST_STEP or self._budget < 0:
+                raise SimulationError(f"at day {time:.6g}, {fault}. The fused engine may get further.")
+        self._accept(end - time, bus)
+        # A step cut short by the end of an interval says nothing against the longer one.
+        self._lengths[:] = max(factor * (end - time), length if factor >= 1 else 0.0), end - time
+
+    def _try(self, time: float, end: float, measured: np.ndarray) -> None:
+        network, now, length = self._network, self._observer.now, end - time
+        self._budget -= 1
+        network.bus.values[network.now] = measured
+        network.bus.values[network.predicted] = measured + self._trends * (length / 2)
+        for member in network.leaders:
+            member.step(time, end)
+        for recycle in network.recycles:
+            recycle.guess(length, (self._lengths[1] + length) / 2)
+        for member in network.followers:
+            member.step(time, end)
+        now.t, now.x = end, network.states()
+
+    def _judge(self, length: float, measured: np.ndarray) -> tuple[float, str]:
+        """The step's largest error, where 1 is the most allowed, and what it comes from."""
+        network, x = self._network, self._observer.now.x
+        errors = {
+            f"the mixed liquor in {vessel.name}": reactions.mismatch(network.bus.values[vessel.liquor]) / _MISMATCH
+            for vessel, reactions in network.vessels
+        }
+        errors |= {recycle.name: recycle.error(self._volume) / _RECYCLE_ERROR for recycle in network.recycles}
+        if network.is_predicted.any():
+            actual = self._observer.measure()
+            missed = network.is_predicted * np.abs(actual - measured - self._trends * length) / (1 + np.abs(actual))
+            errors[network.measured[missed.argmax()]] = float(missed.max()) / _PREDICTION_ERROR
+            self._trends[:] = (actual - measured) / length  # a retry gains from it too
+        worst = max(errors, key=errors.__getitem__, default="")
+        error, lowest = errors.get(worst, 0.0) / self._scale, min(x[: self._guarded], default=0.0)
+        if lowest < _LOWEST:
+            return max(error, 4.0), self._plant.system.guarded[x.index(lowest)].name + RUNS_OUT
+        return error, worst + TOO_FAST
+
+    def _accept(self, length: float, before: np.ndarray) -> None:
+        network = self._network
+        for recycle in network.recycles:
+            recycle.accept((self._lengths[1] + length) / 2)
+        for vessel, reactions in network.vessels:
+            reactions.accept(before[vessel.liquor], network.bus.values[vessel.liquor])

@@ -1,0 +1,148 @@
+"""A plant's FMUs in the order of their turns, wired through the bus."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from nitrofmu.blocks.control import OUTPUT
+from nitrofmu.cosim.instance import Instance
+from nitrofmu.cosim.linked.members import GUESS, MEAN, MEASURED, STATE, Bus, Member
+from nitrofmu.cosim.linked.parts import Workshop
+from nitrofmu.cosim.linked.recycles import Recycle
+from nitrofmu.export.variables import START, STEP
+from nitrofmu.plant.assembly import Plant, total_name
+from nitrofmu.plant.flowsheet import INFLUENT
+from nitrofmu.solver.stepper import FIRST_STEP
+
+_NOW = "now"
+
+
+class Network:
+    """Controls go first, on predicted measurements. Then comes the influent, and the units in the order of the flow."""
+
+    def __init__(self, plant: Plant, workshop: Workshop) -> None:
+        self.bus, self._workshop = Bus(), workshop
+        order = _control_order(plant)
+        signals = {target: source for target, source in plant.wires.items() if _owner(target) in plant.controls}
+        sources = {target: (MEAN, source) for target, source in plant.wires.items()}
+        for target, source in signals.items():
+            owner, _, own = target.partition(".")
+            if plant.controls[owner].variables[own].sampled:
+                sources[target] = _NOW, source
+            elif source not in [f"{earlier}.{OUTPUT}" for earlier in order[: order.index(owner)]]:
+                sources[target] = MEASURED, source
+        offered: dict[str, dict[str, None]] = defaultdict(dict)
+        for kind, source in sources.values():
+            if kind == MEAN:
+                offered[_owner(source)][source.partition(".")[2]] = None
+
+        members = {
+            name: Member(name, plant, list(offered[name]), self.bus, workshop) for name in order + _flow_order(plant)
+        }
+        self.members = list(members.values())
+        ahead = len(order) + (INFLUENT in members)
+        self.controls, self.leaders, self.followers = (
+            self.members[: len(order)],
+            self.members[:ahead],
+            self.members[ahead:],
+        )
+        self.vessels = [(member, member.reactions) for member in self.members if member.reactions is not None]
+        self.recycles = [Recycle(pipe, plant, members[pipe.source], self.bus) for pipe in plant.pipes if pipe.torn]
+        sources |= {target: (GUESS, target) for recycle in self.recycles for target in recycle.wires}
+
+        self.measured = list(dict.fromkeys(signals.values()))
+        self.is_predicted = np.array([(MEASURED, name) in sources.values() for name in self.measured], dtype=bool)
+        self.now, self.predicted = self.bus.add(_NOW, self.measured), self.bus.add(MEASURED, self.measured)
+        for member in self.members:
+            member.connect(sources)
+        self._signals = signals
+
+        system = plant.system
+        self._dynamic = self.bus.places([(STATE, item.name) for item in system.dynamic])
+        totals = [name for member in self.members for name in member.totals]
+        self._totals = self.bus.places([(STATE, name) for name in totals])
+        sums = [item.name for item in system.totals]
+        self._sums = np.array([sums.index(total_name(name)) for name in totals], dtype=int)
+
+    def states(self) -> list[float]:
+        """The fused plant's states and totals."""
+        values = self.bus.values
+        return values[self._dynamic].tolist() + np.bincount(self._sums, values[self._totals]).tolist()
+
+    def initialise(
+        self,
+        time: float,
+        values: Mapping[str, float],
+        state: Mapping[str, float],
+        steps: Mapping[str, float],
+        tolerance: float,
+    ) -> None:
+        given = {
+            instance: {own: values[name] for name, own in names.items() if name in values}
+            for instance, names in self._settings().items()
+        }
+        for member in self.members:
+            given[member.instance] |= {START + own: state[name] for name, own in member.carried.items()}
+        for _, reactions in self.vessels:
+            for kinetic in reactions.kinetics:
+                given[kinetic.instance]["coupled"] = 1.0
+        for instance, own in given.items():
+            first_step = {START + STEP: steps.get(f"{instance.name}.{STEP}", FIRST_STEP)}
+            instance.initialise(time, own | first_step, tolerance)
+
+    def solver_steps(self) -> dict[str, float]:
+        return {f"{each.name}.{STEP}": each.get([STEP])[STEP] for each in self._workshop.instances}
+
+    def writer(self, names: Sequence[str]) -> Callable[[Any], None]:
+        """Sets these settings of the plant in every FMU that has them."""
+        writers = []
+        for instance, own in self._settings().items():
+            if taken := [place for place, name in enumerate(names) if name in own]:
+                writers.append((instance.writer([own[names[place]] for place in taken]), np.array(taken)))
+
+        def write(values: Any) -> None:
+            for write_one, taken in writers:
+                write_one(np.asarray(values)[taken])
+
+        return write
+
+    def discretes(self, measured: np.ndarray) -> dict[str, float]:
+        """What the controls make of these measurements, once their events have fired."""
+        by_source, found = dict(zip(self.measured, measured.tolist(), strict=True)), {}
+        for control in self.controls:
+            if control.discretes:
+                wired = {item.name: self._signals[n] for n, item in control.settings.items() if n in self._signals}
+                control.instance.set({own: by_source[source] for own, source in wired.items()})
+                found |= {f"{control.name}.{k}": v for k, v in control.instance.get(control.discretes).items()}
+        return found
+
+    def _settings(self) -> dict[Instance, Mapping[str, str]]:
+        found: dict[Instance, Mapping[str, str]] = {
+            member.instance: {name: item.name for name, item in member.settings.items()} for member in self.members
+        }
+        return found | {k.instance: k.settings for _, reactions in self.vessels for k in reactions.kinetics}
+
+
+def _owner(variable: str) -> str:
+    return variable.partition(".")[0]
+
+
+def _control_order(plant: Plant) -> list[str]:
+    needs: dict[str, list[str]] = {name: [] for name in plant.controls}
+    for target, source in plant.wires.items():
+        if _owner(target) in needs and _owner(source) in needs:
+            needs[_owner(target)].append(_owner(source))
+    try:
+        return list(TopologicalSorter(needs).static_order())
+    except CycleError:  # any order will do: what comes too late is predicted
+        return list(needs)
+
+
+def _flow_order(plant: Plant) -> list[str]:
+    needs = {
+        name: [pipe.source for pipe in plant.pipes if pipe.target == name and not pipe.torn] for name in plant.units
+    }
+    return sorted(TopologicalSorter(needs).static_order(), key=lambda name: name != INFLUENT)

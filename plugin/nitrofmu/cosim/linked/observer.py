@@ -1,0 +1,50 @@
+"""The plant at one instant, from the states that its FMUs hold. It integrates nothing.
+
+FMUs exchange means over a step. Results, measurements and the times of switches need the values at its end.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from nitrofmu.files.errors import SimulationError
+from nitrofmu.model.block import column
+from nitrofmu.plant.assembly import Plant
+from nitrofmu.solver.kernels import Buffered, interpreted
+from nitrofmu.solver.stepper import NEVER, StepFailure, Stepper
+
+
+class Observer:
+    def __init__(self, plant: Plant, measured: Sequence[str]) -> None:
+        system = plant.system
+        self.now = Stepper(interpreted(system, stepping=False))
+        self.switches = bool(plant.block.events)
+        self._measure = Buffered(system.function("measure", column(plant.block[name] for name in measured)))
+        variables = system.settings + system.states + system.discretes + system.outputs
+        self.places = {variable.name: place for place, variable in enumerate(variables)}
+
+    def settle(self) -> tuple[list[float], float]:
+        """The discretes once the events that are ready have fired, and the time of the next."""
+        return self._guarded(self.now.settled) if self.switches else (self.now.d, NEVER)
+
+    def outlook(self, armed: float) -> tuple[float, float]:
+        """The next due time after `armed`, and the highest level of the events due by then."""
+        now = self.now
+        due, level, _ = now.kernels.watch(armed, now.t, now.x, now.v, now.d) if self.switches else (NEVER, -1.0, 0)
+        return due, level
+
+    def measure(self) -> np.ndarray:
+        now = self.now
+        return self._measure(now.t, now.x, now.v, now.d)[0].copy() if self._measure.results[0].size else np.zeros(0)
+
+    def everything(self) -> np.ndarray:
+        x, d, outputs = self._guarded(self.now.observed)
+        return np.array(self.now.v + x + d + outputs)
+
+    @staticmethod
+    def _guarded(call: Callable[[], Any]) -> Any:
+        try:
+            return call()
+        except StepFailure as failure:
+            raise SimulationError(str(failure)) from None

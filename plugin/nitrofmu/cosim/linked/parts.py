@@ -1,0 +1,66 @@
+"""The FMUs of a linked plant: each unit's block cut down to what its neighbours read, and where its FMU comes from."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import casadi as ca
+
+from nitrofmu.cosim.instance import Instance
+from nitrofmu.export.native import native_fmu_folder
+from nitrofmu.export.python_fmu import python_fmu_folder, pythonfmu_runs_here
+from nitrofmu.export.variables import VariableTable
+from nitrofmu.model.block import TIME, Block, column, ratio
+from nitrofmu.solver.system import System
+
+_MEAN = "mean."
+
+
+def linkable(block: Block, wanted: Sequence[str], weight: str | None = None) -> tuple[Block, list[str]]:
+    """The block with only these outputs, and the variable that gives each one's mean over a step.
+
+    Inputs stand still during a step, so flows do too, and a mean concentration carries the exact mass. Where a flow
+    does vary, `weight` names it, and the other means are weighted by it.
+    """
+    kept = {name: item for name, item in block.variables.items() if item.role != "output"}
+    linked = block.copy(variables=kept)
+    moving = column([TIME, *(item.term for item in block.having("state", "discrete"))])
+    weighted = weight is not None and ca.depends_on(ca.SX(block[weight]), moving)
+    if weighted:
+        assert weight is not None
+        mean_weight = linked.mean(f"{_MEAN}weight", block[weight], "m3/d", "Mean flow")
+    names: dict[int, str] = {}
+    for name in wanted:
+        item = block.variables[name]
+        if item.term.element_hash() in names:
+            continue
+        facts = item.unit, item.description
+        if weighted and name != weight:
+            assert weight is not None
+            load = linked.mean(f"{_MEAN}load.{name}", block[weight] * item.term, "g/d", item.description)
+            linked.output(_MEAN + name, ratio(load, mean_weight), *facts, "port")
+        elif ca.depends_on(item.term, moving):
+            linked.mean(_MEAN + name, item.term, *facts)
+        else:
+            linked.output(_MEAN + name, item.term, *facts, "port")
+        names[item.term.element_hash()] = _MEAN + name
+    return linked, [names[block[name].element_hash()] for name in wanted]
+
+
+class Workshop:
+    """Makes instances, builds each distinct FMU once, and closes them all."""
+
+    def __init__(self) -> None:
+        self.native = not pythonfmu_runs_here()
+        self.instances: list[Instance] = []
+        self._folders: dict[str, Path] = {}
+
+    def instance(self, name: str, block: Block) -> Instance:
+        table = VariableTable(System(block))
+        if table.guid not in self._folders:
+            self._folders[table.guid] = (native_fmu_folder if self.native else python_fmu_folder)(table)
+        self.instances.append(Instance(name, table, self._folders[table.guid]))
+        return self.instances[-1]
+
+    def close(self) -> None:
+        for instance in self.instances:
+            instance.close()

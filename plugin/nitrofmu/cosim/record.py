@@ -1,0 +1,81 @@
+"""What a run has produced so far: its rows, and its totals at the three moments that a summary needs."""
+
+from array import array
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nitrofmu.model.block import ALARM
+from nitrofmu.plant.assembly import Plant
+
+
+@dataclass(frozen=True)
+class Moment:
+    time: float
+    values: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Past:
+    """Never changes, so saved states can share it."""
+
+    earlier: "Past | None" = None
+    times: bytes = b""
+    rows: bytes = b""
+    first: Moment | None = None
+    window: Moment | None = None  # where the summary's means begin
+    now: Moment | None = None
+
+
+class Record:
+    """Takes readings of `names`: the columns of a row, then the totals."""
+
+    def __init__(self, plant: Plant) -> None:
+        variables = plant.block.variables
+        self.results = [name for name, variable in variables.items() if variable.exposure == "result"]
+        self.alarms = [name for name in variables if f".{ALARM}" in name]
+        self.totals = [total.name for total in plant.system.totals]
+        self.names = self.results + self.alarms + self.totals
+        self._width = len(self.results) + len(self.alarms)
+        self.resume(Past())
+
+    def resume(self, past: Past) -> None:
+        """Go on from there, with an engine whose totals start again from zero."""
+        self.past, self._times, self._rows = past, array("d"), bytearray()
+        self._last: tuple[float, bytes] | None = None
+        self._carried = {name: past.now.values[name] for name in self.totals} if past.now else {}
+
+    def add(self, time: float, reading: np.ndarray) -> None:
+        self._last = time, reading.tobytes()
+        self._times.append(time)
+        self._rows += self._last[1][: 8 * self._width]
+
+    def mark(self, name: str, time: float, reading: np.ndarray) -> None:
+        values = dict(zip(self.names, reading.tolist(), strict=True))
+        values |= {total: values[total] + carried for total, carried in self._carried.items()}
+        self.past = replace(self.past, **{name: Moment(time, values)})  # type: ignore[arg-type]
+
+    def close(self, time: float, reading: np.ndarray | None) -> Past:
+        """Everything up to this reading or, with none, up to the last row."""
+        if reading is not None:
+            self.mark("now", time, reading)
+        elif self._last is not None:
+            self.mark("now", self._last[0], np.frombuffer(self._last[1]))
+        if self._times:
+            self.past = replace(self.past, earlier=self.past, times=self._times.tobytes(), rows=bytes(self._rows))
+            self._times, self._rows, self._last = array("d"), bytearray(), None
+        return self.past
+
+    def table(self, past: Past) -> tuple[np.ndarray, np.ndarray]:
+        """The times and the rows, ending with the moment `now`."""
+        assert past.now is not None
+        chunks, chunk = [], past
+        while chunk.earlier is not None:
+            chunks.append(chunk)
+            chunk = chunk.earlier
+        times = np.frombuffer(b"".join(chunk.times for chunk in reversed(chunks)))
+        rows = [np.frombuffer(chunk.rows).reshape(-1, self._width) for chunk in reversed(chunks)]
+        if times[-1] < past.now.time:
+            times = np.append(times, past.now.time)
+            rows.append(np.array([list(past.now.values.values())[: self._width]]))
+        return times, np.concatenate(rows)

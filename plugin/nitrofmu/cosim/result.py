@@ -1,0 +1,83 @@
+"""The result of a run: a table, a summary, and the state to go on from."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from nitrofmu.cosim import alerts
+from nitrofmu.cosim.figures import Window, flowsheet, plant_figures
+from nitrofmu.cosim.ledger import CONSERVED, Ledger
+from nitrofmu.cosim.runner import Runner
+from nitrofmu.cosim.state import State
+from nitrofmu.files.document import FORMAT
+from nitrofmu.files.version import __version__
+from nitrofmu.plant.controls import column_name
+
+TIME_COLUMN = "time_d"
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`units` and `descriptions` are by column of `table`. A run that failed has no `state`."""
+
+    table: pd.DataFrame = field(repr=False)
+    summary: dict[str, Any] = field(repr=False)
+    units: dict[str, str] = field(repr=False)
+    descriptions: dict[str, str] = field(repr=False)
+    state: State | None = None
+
+
+def collect(runner: Runner, failure: str | None = None) -> Result:
+    """The results so far. `failure` marks them as partial."""
+    scenario, record, values = runner.scenario, runner.record, runner.values
+    plant, past = scenario.plant, runner.past(failed=failure is not None)
+    assert past.first is not None and past.now is not None
+    times, rows = record.table(past)
+    columns = dict(zip(record.results + record.alarms, rows.T, strict=True))
+    opened = past.window if past.window is not None and past.window.time < past.now.time else past.first
+    whole, window = Ledger(plant.mixture, values, past.first, past.now), Window(times, columns, opened.time)
+    balance = {content: whole.error(content) for content in CONSERVED}
+
+    summary: dict[str, Any] = {
+        "format": FORMAT,
+        "scenario": scenario.name,
+        "description": scenario.description,
+        "engine": runner.engine_name,
+        "days": whole.days,
+        "complete": failure is None,
+        "failure": failure,
+        "window": [opened.time, past.now.time],
+        "effluent": {},
+    }
+    warnings = runner.warnings + alerts.alarms(plant, record.alarms, times, columns)
+    if plant.pipes and whole.days > 0:
+        summary |= plant_figures(scenario, values, Ledger(plant.mixture, values, opened, past.now), window)
+        warnings += alerts.washout(plant, values, times, columns)
+    summary |= {
+        "balance": balance,
+        "ledger": {content: whole.terms(content) for content in CONSERVED},
+        "warnings": warnings + alerts.open_balances(plant, balance),
+        "notes": runner.notes + _notes_on_time(runner, opened.time, past.now.time),
+        "seconds": dict(runner.seconds),
+        "flowsheet": flowsheet(plant, values, window),
+        "repeat": {"version": __version__, **scenario.repeat, "engine": runner.engine_name, "days": whole.days},
+    }
+    variables = {column_name(name): plant.block.variables[name] for name in record.results}
+    table = pd.DataFrame(rows[:, : len(variables)], columns=list(variables), copy=False)
+    table.insert(0, TIME_COLUMN, times)
+    units = {TIME_COLUMN: "d"} | {name: variable.unit for name, variable in variables.items()}
+    descriptions = {TIME_COLUMN: "Time"} | {name: variable.description for name, variable in variables.items()}
+    return Result(table, summary, units, descriptions, runner.save() if failure is None else None)
+
+
+def _notes_on_time(runner: Runner, opened: float, end: float) -> list[str]:
+    scenario, notes = runner.scenario, []
+    series = scenario.influent.series if scenario.influent else None
+    if series is not None and end > series.period + 1e-4:
+        notes.append(f"The table covers {series.period:.4g} d, and is repeated to fill the run.")
+    if scenario.evaluate_from > opened + 1e-6:
+        notes.append(f"The run ends before day {scenario.evaluate_from:g}, so its means cover all of it.")
+    if late := sorted({period.begin for period in scenario.periods if period.begin >= end}):
+        notes.append(f"The run ends before the event at day {late[0]:g}.")
+    return notes

@@ -1,0 +1,174 @@
+"""A scenario moving through time on an engine: its influent, its events, and its rows of results."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Mapping, Sequence
+from time import perf_counter
+
+import numpy as np
+
+from nitrofmu.cosim.engine import ENGINES, check_engine
+from nitrofmu.cosim.feed import Feed
+from nitrofmu.cosim.record import Past, Record
+from nitrofmu.cosim.state import State, check_fits
+from nitrofmu.files.errors import InputError, Place
+from nitrofmu.inputs.events import Period, change_times, value_at
+from nitrofmu.plant.scenario import Scenario
+from nitrofmu.plant.starting import starting_state
+from nitrofmu.solver.stepper import FLOOR, NEVER, SAME_TIME
+
+Progress = Callable[[str, float], None]
+
+
+class Runner:
+    """Close it when done. After a failure, only `past`, `restore` and `close` may be called."""
+
+    def __init__(self, scenario: Scenario, engine: str) -> None:
+        self.scenario, self.engine_name = scenario, check_engine(engine)
+        plant, began = scenario.plant, perf_counter()
+        self.engine = ENGINES[engine](plant, scenario.tolerance)
+        self.close = self.engine.close
+        self.seconds = {"build": perf_counter() - began, "start": 0.0, "simulate": 0.0}
+        self.notes = scenario.notes() + self.engine.notes
+        self.warnings: list[str] = []
+        self.values = scenario.mean_values()  # before any event
+        self.time, self.record = 0.0, Record(plant)
+        self._read = self.engine.reader(self.record.names)
+        self._carried = [item.name for item in plant.system.dynamic + plant.system.discretes]
+        self._readers: dict[tuple[str, ...], Callable[[], np.ndarray]] = {}
+        self._changes = [*change_times(scenario.periods), NEVER]
+        self._held: dict[str, float] = {}  # every setting, as it stands
+        series = scenario.influent.series if scenario.influent else None
+        self.feed = None
+        if series is not None and (series.columns or scenario.follows_temperature):
+            self.feed = Feed(series, scenario.follows_temperature, scenario.interval)
+            self._write_feed = self.engine.writer(self.feed.names)
+
+    def start(self) -> None:
+        """From the scenario's own starting state."""
+        began = perf_counter()
+        states, notes = starting_state(self.scenario, self.engine.day())
+        self.notes += notes
+        self._begin(0.0, states, self._planned(0.0), {}, Past())
+        self.seconds["start"] = perf_counter() - began
+
+    def resume(self, state: State) -> None:
+        """From another run's state, with this scenario's values."""
+        self._check(state)
+        settings, fed = self._planned(state.time), self.feed.names if self.feed else []
+        others = [name for name, value in settings.items() if state.settings.get(name, value) != value]
+        if others := [name for name in others if name not in fed]:
+            shown = ", ".join(f"{name} from {state.settings[name]:g} to {settings[name]:g}" for name in others[:6])
+            more = f", and {len(others) - 6} more" if len(others) > 6 else ""
+            self.warnings.append(f"This run changes values of the run that it continues: {shown}{more}.")
+        self.notes.append(f"The run goes on from {state._source}, at day {state.time:g}.")
+        self._begin(state.time, state.states, settings, state._memory, Past())
+
+    def restore(self, state: State) -> None:
+        """Back to a saved state and its values. Results go back with it, or start afresh if another run saved it."""
+        self._check(state)
+        owner, past = state._past or (None, Past())
+        saved = {name: value for name, value in state.settings.items() if name in self.values}
+        timed = {period.key for period in self.scenario.periods}
+        self.values |= {name: value for name, value in saved.items() if name not in timed}
+        self.values |= {name: state._memory.get(f"{name}.base", self.values[name]) for name in timed}
+        past = past if owner is self.record else Past()
+        self._begin(state.time, state.states, self._planned(state.time) | saved, state._memory, past)
+
+    def save(self) -> State:
+        states = dict(zip(self._carried, self.read(self._carried).tolist(), strict=True))
+        bases = {f"{period.key}.base": self.values[period.key] for period in self.scenario.periods}
+        settings = {name: value for name, value in self._held.items() if not (self.feed and name in self.feed.names)}
+        past = self.record, self.past()
+        return State(self.time, states, settings, self.engine.memory() | bases, _past=past)
+
+    def past(self, failed: bool = False) -> Past:
+        return self.record.close(self.time, None if failed else self._read())
+
+    def read(self, names: Sequence[str]) -> np.ndarray:
+        key = tuple(names)
+        if key not in self._readers:
+            self._readers[key] = self.engine.reader(names)
+        return self._readers[key]()
+
+    def set(self, values: Mapping[str, float]) -> None:
+        """They hold until an event changes them."""
+        self.values |= values
+        self._hold(values)
+
+    def advance(self, until: float, on_row: Callable[[float], None] | None = None) -> None:
+        interval, step, read, add = self.scenario.interval, self.engine.step, self._read, self.record.add
+        began, time = perf_counter(), self.time
+        row = math.floor((time + SAME_TIME) / interval) + 1
+        try:
+            while time < until - SAME_TIME:
+                row_time, turn = row * interval, min(self._turn, until)
+                end = row_time if row_time < turn + SAME_TIME else turn
+                step(time, end)
+                self.time = time = end
+                if self._turn < time + SAME_TIME:
+                    self._take_turn()
+                if end == row_time:
+                    row += 1
+                    add(time, read())
+                    if on_row is not None:
+                        on_row(time)
+        finally:
+            self.seconds["simulate"] += perf_counter() - began
+
+    def _planned(self, time: float) -> dict[str, float]:
+        return self.values | self._timed(self.scenario.periods, time)
+
+    def _timed(self, periods: Sequence[Period], time: float) -> dict[str, float]:
+        """The settings that these periods are about, at that time."""
+        keys = dict.fromkeys(period.key for period in periods)
+        return {key: value_at(self.scenario.periods, key, time, self.values.__getitem__) for key in keys}
+
+    def _check(self, state: State) -> None:
+        check_fits(state, self._carried)
+        for item in self.scenario.plant.system.guarded:
+            if state.states[item.name] < 2 * FLOOR:
+                raise InputError(f"'{item.name}' is negative", Place(state._source), "Give a state that a run wrote.")
+
+    def _begin(
+        self,
+        time: float,
+        states: Mapping[str, float],
+        settings: dict[str, float],
+        memory: Mapping[str, float],
+        past: Past,
+    ) -> None:
+        self.time, self._held, self._knot = time, settings, NEVER
+        fed = {}
+        if self.feed is not None:
+            piece, self._knot = self.feed.piece(time)
+            fed = dict(zip(self.feed.names, piece.tolist(), strict=True))
+        self.engine.begin(time, settings | fed, states, memory)
+        self.record.resume(past)
+        if past.first is None:
+            self.record.add(time, self._read())
+            self.record.mark("first", time, self._read())
+        self._change = self._changes[bisect_right(self._changes, time + SAME_TIME)]
+        opens = self.scenario.evaluate_from
+        self._window = opens if opens > time + SAME_TIME else NEVER
+        self._turn = min(self._knot, self._change, self._window)
+
+    def _take_turn(self) -> None:
+        """What is due now, besides a row: the table's next piece, an event, or the start of the summary's window."""
+        soon = self.time + SAME_TIME
+        if self._knot < soon and self.feed is not None:
+            piece, self._knot = self.feed.piece(self.time)
+            self._write_feed(piece)
+        if self._change < soon:
+            periods = self.scenario.periods
+            due = [p for p in periods if self._change <= p.begin < soon or self._change <= p.end < soon]
+            self._hold(self._timed(due, self.time))
+            self._change = self._changes[bisect_right(self._changes, soon)]
+        if self._window < soon:
+            self.record.mark("window", self.time, self._read())
+            self._window = NEVER
+        self._turn = min(self._knot, self._change, self._window)
+
+    def _hold(self, values: Mapping[str, float]) -> None:
+        self._held = self._held | dict(values)
+        self.engine.writer(list(values))(list(values.values()))

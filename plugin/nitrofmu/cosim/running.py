@@ -1,0 +1,65 @@
+"""One whole run of a scenario. A failure or Ctrl-C keeps the results so far."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+
+from nitrofmu.cosim.result import Result, collect
+from nitrofmu.cosim.runner import Progress, Runner
+from nitrofmu.cosim.state import State
+from nitrofmu.files.errors import SimulationError
+from nitrofmu.plant.scenario import Scenario
+
+
+def run_scenario(
+    scenario: Scenario,
+    engine: str = "linked",
+    resume: State | None = None,
+    progress: Progress | None = None,
+    keep_partial: Callable[[Result], None] | None = None,
+) -> Result:
+    report = progress or (lambda stage, share: None)
+    report("Building FMUs", 0.0)
+    with closing(Runner(scenario, engine)) as runner:
+        report("Finding the start", 0.0)
+        runner.start() if resume is None else runner.resume(resume)
+        begin = runner.time
+        try:
+            with _interrupts_between_rows() as pressed:
+
+                def on_row(time: float) -> None:
+                    if pressed:
+                        raise KeyboardInterrupt
+                    if progress is not None:
+                        progress("Simulating", (time - begin) / scenario.days)
+
+                runner.advance(begin + scenario.days, on_row)
+        except (SimulationError, KeyboardInterrupt) as stop:
+            if keep_partial is not None:
+                keep_partial(collect(runner, str(stop) or "The run was interrupted."))
+            raise
+        return collect(runner)
+
+
+@contextmanager
+def _interrupts_between_rows() -> Iterator[list[int]]:
+    """Ctrl-C inside a Python FMU would reach us as the FMU's failure. A second one is not held back."""
+    pressed: list[int] = []
+    if threading.current_thread() is not threading.main_thread() or (
+        signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield pressed
+        return
+
+    def note(number: int, frame: object) -> None:
+        pressed.append(number)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if pressed:
+        raise KeyboardInterrupt

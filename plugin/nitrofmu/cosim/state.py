@@ -1,0 +1,71 @@
+"""The state of a run at one moment, and its file."""
+
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from nitrofmu.cosim.record import Past
+from nitrofmu.files import limits
+from nitrofmu.files.document import FORMAT
+from nitrofmu.files.errors import InputError, Place
+from nitrofmu.files.output import PathLike, write_json
+from nitrofmu.files.text import read_text
+
+_GROUPS = ("states", "settings", "memory")
+_CURE = "Give the state.json that a run wrote, unedited."
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """All that a run needs to go on from `time`, in days. `states` and `settings` hold numbers by name."""
+
+    time: float
+    states: dict[str, float] = field(repr=False)
+    settings: dict[str, float] = field(repr=False)
+    _memory: dict[str, float] = field(repr=False, default_factory=dict)
+    _source: str = field(repr=False, default="the saved state")
+    _past: tuple[object, Past] | None = field(repr=False, default=None)  # the run that saved it, and its results
+
+    def write(self, path: PathLike) -> None:
+        groups = dict(zip(_GROUPS, (self.states, self.settings, self._memory), strict=True))
+        write_json(Path(path), {"format": FORMAT, "kind": "state", "time": self.time, **groups})
+
+
+def read_state(source: State | PathLike) -> State:
+    """From a state file, or from the folder of the run that wrote one."""
+    if isinstance(source, State):
+        return source
+    path = Path(source, "state.json") if Path(source).is_dir() else Path(source)
+    text = read_text(path, limits.STATE_BYTES)
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError("this is not valid JSON", Place(str(path), getattr(error, "lineno", None)), _CURE) from None
+    place = Place(str(path))
+    if not isinstance(data, dict) or data.get("kind") != "state":
+        raise InputError("is not a state file", place, _CURE)
+    if data.get("format") != FORMAT:
+        raise InputError(f"format {data.get('format')} is not known", place, "A higher number needs a newer nitrofmu.")
+    groups = [_numbers(data.get(group), group, place) for group in _GROUPS]
+    time = _numbers({"time": data.get("time")}, "time", place)["time"]
+    if not 0 <= time <= limits.DAYS:
+        raise InputError(f"its time cannot be {time:g} d", place, _CURE)
+    return State(time, *groups, _source=str(path))  # type: ignore[arg-type, misc]
+
+
+def check_fits(state: State, names: Iterable[str]) -> None:
+    if odd := sorted(state.states.keys() ^ set(names)):
+        problem = f"has '{odd[0][:80]}', which this plant has not" if odd[0] in state.states else f"lacks '{odd[0]}'"
+        raise InputError(problem, Place(state._source), "Go on with the plant and the models that saved it.")
+
+
+def _numbers(group: Any, name: str, place: Place) -> dict[str, float]:
+    if not isinstance(group, dict):
+        raise InputError(f"'{name}' is missing", place, _CURE)
+    for key, value in group.items():
+        if type(value) not in (int, float) or not abs(value) < 1e300 or not math.isfinite(value):
+            raise InputError(f"'{key[:80]}' is not a number", place, _CURE)
+    return {key: float(value) for key, value in group.items()}
