@@ -3,6 +3,7 @@
 This file is copied into every Python FMU, so it may use the standard library and pythonfmu only.
 """
 
+import ctypes
 import math
 import sys
 from typing import Any
@@ -28,6 +29,7 @@ class BlockSlave(Fmi2Slave):
         self.stepper = Stepper(model)
         self.starts: list[float] = list(model.STARTS)
         self.running = False
+        self._outlive_a_failure()  # one that we do not raise ourselves, such as Ctrl-C
         self.stepper.start(self.starts)
 
     def to_xml(self, model_options: Any = None) -> Element:
@@ -96,4 +98,10 @@ class BlockSlave(Fmi2Slave):
     def _refusal(self, message: str) -> Exception:
         """The host sees only a status, so the cause goes to the log."""
         self.log(message, Fmi2Status.error)
+        self._outlive_a_failure()
         return RuntimeError(message)
+
+    def _outlive_a_failure(self) -> None:
+        """After an exception pythonfmu releases these three, and again when the instance is freed, which crashes."""
+        for item in type(self), self, self.log_queue:
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(item))
