@@ -1,5 +1,5 @@
 # An extended-aeration plant for about 80,000 people, sized for BSM1's load in winter. It is no real plant: every size
-# and setting is assumed. The nitrogen load is 50 g/(m3 d), within the range of the ten-plant paper.
+# and setting is assumed. The nitrogen load is 46 g/(m3 d), within the range of the ten-plant paper.
 format: 1
 description: A municipal plant at 10 °C with one intermittently aerated tank.
 
@@ -29,7 +29,7 @@ influent:
 units:
   tank:
     type: tank
-    volume: 20000 m3
+    volume: 22000 m3
   clarifier:
     type: ideal_clarifier
     volume: 7000 m3
@@ -38,13 +38,13 @@ units:
     type: aeration
     drives: tank
     cycles: 8 1/d
-    aerated_fraction: 0.65
+    aerated_fraction: 0.62
     setpoint: 2 g/m3
     kla: 120 1/d
   wastage:
     type: sludge_age
     drives: clarifier.waste_flow
-    target: 30 d
+    target: 40 d
 
 pipes:
   - influent -> tank -> clarifier -> effluent
