@@ -3,8 +3,10 @@
 This file is copied into every Python FMU, so it may use the standard library and pythonfmu only.
 """
 
+import contextlib
 import ctypes
 import math
+import os
 import sys
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring
@@ -31,6 +33,7 @@ class BlockSlave(Fmi2Slave):
         self.running = False
         self._outlive_a_failure()  # one that we do not raise ourselves, such as Ctrl-C
         self.stepper.start(self.starts)
+        release_early(os.path.join(self.resources or "", os.pardir, "binaries", "linux64", model.IDENTIFIER + ".so"))
 
     def to_xml(self, model_options: Any = None) -> Element:
         with open(f"{self.resources}/description.xml", "rb") as file:
@@ -74,6 +77,9 @@ class BlockSlave(Fmi2Slave):
     def get_real(self, references: list[int]) -> list[float]:
         stepper, model = self.stepper, self.model
         try:
+            first = len(stepper.v) + len(self.starts)
+            if stepper.stepped and references and first <= min(references) and max(references) < first + len(stepper.x):
+                return [stepper.x[reference - first] for reference in references]  # what a master reads at each step
             x, d, outputs = stepper.observed()
             values = stepper.v + self.starts + x + d + [stepper.h] + outputs
             if references and max(references) >= len(values):
@@ -105,3 +111,17 @@ class BlockSlave(Fmi2Slave):
         """After an exception pythonfmu releases these three, and again when the instance is freed, which crashes."""
         for item in type(self), self, self.log_queue:
             ctypes.pythonapi.Py_IncRef(ctypes.py_object(item))
+
+
+def release_early(library: str) -> None:
+    """At exit pythonfmu's Linux library frees its hold on Python twice, which now and then aborts the process.
+
+    A host that is Python needs no such hold, so it is given up at once. An embedded Python has no `orig_argv`.
+    """
+    if sys.platform == "linux" and getattr(sys, "orig_argv", None):
+        with contextlib.suppress(OSError, AttributeError):  # not loaded, as during a build, or not pythonfmu's
+            loaded = ctypes.CDLL(library, os.RTLD_NOLOAD)
+            try:
+                loaded.finalizePythonInterpreter()
+            finally:
+                ctypes.CDLL(None).dlclose(ctypes.c_void_p(loaded._handle))
