@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from nitrofmu.export.archive import pack
+from nitrofmu.export.modelica import modelica_files
 from nitrofmu.export.native import native_fmu_files
 from nitrofmu.export.native.platforms import platform_named
 from nitrofmu.export.python_fmu import python_fmu_files
+from nitrofmu.export.ssp import ssp_files, step_advice
 from nitrofmu.export.subject import Subject, load_subject
 from nitrofmu.export.variables import VariableTable
 from nitrofmu.files.errors import InputError, Place, suggest
@@ -45,10 +47,17 @@ def build(
     platforms = [platforms] if isinstance(platforms, str) else list(platforms)
     _check_options(kind, fmi, platforms)
     subject = load_subject(name, set, parameters)
-    return BuildResult(_write(subject, Path(out), kind, fmi, platforms), subject.notes)
+    notes = [*subject.notes, step_advice(subject)] if kind == "ssp" else subject.notes
+    return BuildResult(_write(subject, Path(out), kind, fmi, platforms), notes)
 
 
 def _write(subject: Subject, out: Path, kind: str, fmi: int, platforms: Sequence[str]) -> Path:
+    if kind == "modelica":
+        ((name, text),) = modelica_files(subject).items()
+        write_file(make_folder(out) / name, text)
+        return out / name
+    if kind == "ssp":
+        return _write_archive(out / f"{subject.name}.ssp", ssp_files(subject, fmi, platforms))
     table = VariableTable(System(subject.block))
     files = python_fmu_files(table) if kind == "python" else native_fmu_files(table, fmi, platforms)
     return _write_archive(out / f"{subject.name}.fmu", files)

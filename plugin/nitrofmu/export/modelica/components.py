@@ -1,0 +1,183 @@
+"""The connectors, and each unit or controller of a plant as a class."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import casadi as ca
+
+from nitrofmu.blocks.influent import SINCE, SLOPE
+from nitrofmu.blocks.kinetic import with_kinetics
+from nitrofmu.blocks.mixture import Mixture
+from nitrofmu.blocks.unit import STOCK, Unit, inlet_prefix
+from nitrofmu.export.modelica import syntax
+from nitrofmu.export.modelica.equations import PREVIOUS, block_equations
+from nitrofmu.export.modelica.expressions import DAYS, Printed
+from nitrofmu.export.modelica.graph import written_out
+from nitrofmu.export.modelica.kinetics import RATE, KineticsPackage
+from nitrofmu.export.modelica.known_terms import known_terms
+from nitrofmu.export.modelica.syntax import Names, declaration, definition
+from nitrofmu.model.block import ALARM, Block, Term, Variable, column
+from nitrofmu.model.fuse import bind
+from nitrofmu.plant.assembly import PLANT
+from nitrofmu.plant.flowsheet import INFLUENT
+from nitrofmu.plant.scenario import TEMPERATURE, Scenario
+
+_FLOW = "Q"
+
+
+def field_names(mixture: Mixture) -> dict[str, str]:
+    """What a pipe carries, and its name in a connector."""
+    keys = [_FLOW, *mixture.names]
+    return dict(zip(keys, map(Names(keys), keys), strict=True))
+
+
+def interfaces_package(mixture: Mixture) -> list[str]:
+    facts = [("m3/d", "Flow"), *((item.unit, item.description) for item in mixture.components.values())]
+
+    def pipe_end(name: str, causality: str, description: str) -> list[str]:
+        fields = zip(field_names(mixture).values(), facts, strict=True)
+        return definition("connector", name, description, [declaration(f"{causality} Real", n, *f) for n, f in fields])
+
+    signals = ["connector RealInput = input Real;", "connector RealOutput = output Real;"]
+    ends = [pipe_end("Inlet", "input", "Water into a unit"), pipe_end("Outlet", "output", "Water out of a unit")]
+    return syntax.package(
+        "Interfaces", "Signals and pipes. Water flows one way, and one pipe joins two ends.", [signals, *ends]
+    )
+
+
+class Component:
+    """One part of a plant. Parts whose classes read the same share one."""
+
+    def __init__(self, name: str, scenario: Scenario, models: Mapping[str, KineticsPackage]) -> None:
+        plant = scenario.plant
+        self.name, self.unit, self._models = name, plant.units.get(name), models
+        self.inlets = sum(pipe.target == name for pipe in plant.pipes)
+        self._reacting: dict[str, dict[str, Term]] = {}  # what each model's block is given
+        block = (
+            plant.parts[name] if self.unit is None else self._reacting_by_name(self.unit, plant.models.get(name, []))
+        )
+        changing = {*plant.wires, *(period.key for period in scenario.periods)}
+        self.block = _trimmed(
+            block, name, {key.removeprefix(f"{name}.") for key in changing}, set(plant.wires.values())
+        )
+
+        self._ports = {inlet_prefix(index): "Inlet" for index in range(self.inlets)}
+        self._ports |= {f"{outlet}.": "Outlet" for outlet in (self.unit.outlets if self.unit else ())}
+        self._fields = field_names(plant.mixture)
+        self.names = Names(key for key, item in self.block.variables.items() if not self._is_elsewhere(item))
+        self._used: set[str] = set()
+        known = list(known_terms(self.unit, self.inlets)) if self.unit else []
+        self._equations = block_equations(self.block, self.names, self._spell, known)
+        self._instances = [line for model in self._reacting for line in self._instance(model)]
+
+    @property
+    def variables(self) -> list[Variable]:
+        """Those that the class declares. A parameter that only the plant's totals read is left out."""
+        own = [item for item in self.block.variables.values() if not self._is_elsewhere(item)]
+        return [item for item in own if item.role != "parameter" or item.name in self._used]
+
+    @property
+    def records(self) -> dict[str, str]:
+        """The models whose parameters it needs, and its name for each."""
+        needed = {*self._reacting, *(key.partition(".")[0] for key in self._used if self._model_of(key))}
+        return {model: self.names(f"{model}..") for model in self._models if model in needed}
+
+    def reference(self, key: str) -> str:
+        """A variable's name within the class."""
+        port, _, rest = key.partition(".")
+        if f"{port}." in self._ports and rest in self._fields:
+            return f"{self.names(f'{port}.')}.{self._fields[rest]}"
+        if model := self._model_of(key):
+            return f"{self.names(f'{port}..')}.{model.fields(rest)}"
+        return self.names(key)
+
+    def is_signal_source(self, key: str) -> bool:
+        item = self.block.variables[key]
+        return item.exposure == "result" and item.role not in ("input", "parameter") and not self._is_elsewhere(item)
+
+    def lines(self, class_name: str) -> list[str]:
+        groups = defaultdict(list)
+        for item in self.variables:
+            groups[item.role].append(self._declaration(item))
+        records = [f"{self._models[m].prefix} {self._models[m].record} {own};" for m, own in self.records.items()]
+        ports = [f"Interfaces.{kind} {self.names(port)};" for port, kind in self._ports.items()]
+        body = [*records, *groups["parameter"], *ports]
+        body += [*groups["input"], *groups["state"], *groups["discrete"], *groups["output"], *self._instances]
+        equations = list(self._equations.lines)
+        for outlet, prefix in self.unit.outlets.items() if self.unit else ():
+            if not prefix:  # a mixed tank's outflow is its contents
+                equations += [f"{self.reference(f'{outlet}.{key}')} = {self.names(key)};" for key in self._fields]
+        kind, protected = "model" if self.unit else "block", self._equations.protected
+        return definition(kind, class_name, self.block.description, body, protected=protected, equation=equations)
+
+    def _declaration(self, item: Variable) -> str:
+        facts = self.names(item.name), item.unit, item.description
+        if item.role == "parameter":
+            limits = syntax.bounds(item.minimum, item.maximum)
+            return declaration("parameter Real", *facts, syntax.number(item.value), limits)
+        if item.role == "input":
+            return declaration("input Real" if item.shared else "Interfaces.RealInput", *facts)
+        kind = "Interfaces.RealOutput" if item.exposure == "result" else "Real"
+        if item.role == "output":
+            return declaration(kind, *facts)
+        start = {"start": syntax.number(item.value), "fixed": "true"}
+        start |= {"nominal": syntax.number(item.nominal)} if item.nominal != 1 else {}
+        return declaration(f"discrete {kind}" if item.role == "discrete" else kind, *facts, attributes=start)
+
+    def _instance(self, name: str) -> list[str]:
+        model = self._models[name]
+        given = [f"{model.names(key)}={written_out(term, self._spell)}" for key, term in self._reacting[name].items()]
+        modifiers = [f"{model.parameters}={self.names(f'{name}..')}", *given]
+        return syntax.instance(model.block, self.names(f"{name}.kinetics."), modifiers)
+
+    def _spell(self, symbol: str) -> Printed:
+        self._used.add(symbol)
+        if symbol.startswith(PREVIOUS):
+            return Printed(f"pre({self.names(symbol.removeprefix(PREVIOUS))})")
+        if ":" in symbol:
+            model, _, result = symbol.partition(":")
+            return Printed(f"{self.names(f'{model}.kinetics.')}.{self._models[model].names(result)}")
+        return DAYS if symbol == "time" else Printed(self.reference(symbol))
+
+    def _model_of(self, key: str) -> KineticsPackage | None:
+        item = self.block.variables.get(key)
+        return self._models[key.partition(".")[0]] if item and item.shared and key != TEMPERATURE else None
+
+    def _is_elsewhere(self, item: Variable) -> bool:
+        """In a connector, or in a model's record."""
+        port, _, rest = item.name.partition(".")
+        return (f"{port}." in self._ports and rest in self._fields) or bool(self._model_of(item.name))
+
+    def _reacting_by_name(self, unit: Unit, models: list[str]) -> Block:
+        """The unit with its kinetics, whose results stay symbols that stand for the outputs of their blocks."""
+        unit = copy(unit)
+        unit.mixture = copy(unit.mixture)
+        unit.mixture.models = {
+            name: replace(model, equations=partial(self._results_of, name))
+            for name, model in unit.mixture.models.items()
+        }
+        return with_kinetics(unit, models)
+
+    def _results_of(self, name: str, c: Any, _parameters: Any, temperature: Term, ph: Term, _time: Term) -> list[Any]:
+        model = self._models[name].model
+        self._reacting[name] = {TEMPERATURE: temperature, "pH": ph} | dict(
+            zip(model.components, c.nonzeros(), strict=True)
+        )
+        groups = [("", ()), (RATE, model.components), ("", model.outputs), (ALARM, model.alarms)]
+        return [column(ca.SX.sym(f"{name}:{prefix}{key}") for key in keys) for prefix, keys in groups]
+
+
+def _trimmed(block: Block, name: str, changing: set[str], measured: set[str]) -> Block:
+    """Without the bookkeeping of a run. A parameter that the plant drives or changes becomes an input."""
+    ramps = [key for key in block.variables if name == INFLUENT and (key.startswith(SLOPE) or key == SINCE)]
+    block = bind(block, dict.fromkeys(ramps, 0.0)) if ramps else block.copy()
+    for key, item in list(block.variables.items()):
+        if item.role == "total" or (key.startswith(STOCK) and f"{PLANT}.{key.removeprefix(STOCK)}" not in measured):
+            del block.variables[key]
+        elif item.role == "parameter" and key in changing and not item.shared:
+            block.amend(key, role="input")
+    return block

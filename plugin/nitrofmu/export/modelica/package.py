@@ -1,0 +1,75 @@
+"""The whole package, in one file."""
+
+import html
+from collections.abc import Iterable
+
+from nitrofmu.export.baking import given_models
+from nitrofmu.export.modelica import syntax
+from nitrofmu.export.modelica.components import Component, interfaces_package
+from nitrofmu.export.modelica.example import Example
+from nitrofmu.export.modelica.kinetics import KineticsPackage, kinetics_package
+from nitrofmu.export.modelica.syntax import Names
+from nitrofmu.export.subject import Subject
+from nitrofmu.files.errors import InputError, Place
+from nitrofmu.files.version import __version__
+from nitrofmu.model.units import SECONDS_PER_DAY
+from nitrofmu.plant.scenario import Scenario
+from nitrofmu.plant.starting import starting_state
+
+_CONVENTIONS = (
+    "Time is in seconds. Every other value is in its declared unit, so flows and rates are per day.",
+    "The equations are stiff: choose a solver such as DASSL or CVODE.",
+)
+
+
+def modelica_files(subject: Subject) -> dict[str, bytes]:
+    """One file, named as its package is."""
+    scenario = subject.scenario
+    if subject.part:
+        cure = f"Leave out '.{subject.part}': the whole package has it as a class of its own."
+        raise InputError("a Modelica package holds a whole model or plant", Place("--kind modelica"), cure)
+    name, description = Names().fresh(subject.name), subject.block.description
+    models = _models(scenario)
+    parts = {part: Component(part, scenario, models) for part in scenario.plant.parts}
+    units, unit_classes = _classes("Units", "What the water passes through", [p for p in parts.values() if p.unit])
+    controls, control_classes = _classes(
+        "Controls", "Controllers and instruments", [p for p in parts.values() if not p.unit]
+    )
+    example = Example(scenario, subject.state or starting_state(scenario)[0], models, parts).lines(
+        "Plant" if scenario.plant.pipes else "BatchTest", description, unit_classes | control_classes
+    )
+    members = [
+        [syntax.declaration("constant Real", "day", "s/d", "Seconds in a day", syntax.number(SECONDS_PER_DAY))],
+        interfaces_package(scenario.plant.mixture),
+        kinetics_package(models.values()),
+        units,
+        controls,
+        syntax.package("Examples", "Ready to simulate", [example]),
+        [_documentation(subject)],
+    ]
+    return {f"{name}.mo": "\n".join(["within ;", *syntax.package(name, description, members), ""]).encode()}
+
+
+def _models(scenario: Scenario) -> dict[str, KineticsPackage]:
+    names, changed = Names(), {period.key.partition(".")[0] for period in scenario.periods}
+    return {m.name: KineticsPackage(m, names(m.name), m.name in changed) for m in given_models(scenario)}
+
+
+def _classes(package: str, description: str, parts: Iterable[Component]) -> tuple[list[str], dict[str, str]]:
+    """The package, and the class of each part. A second form of `Tank` is `Tank2`."""
+    names: dict[tuple[str, ...], str] = {}
+    members, classes, stems = [], {}, []
+    for part in parts:
+        text = tuple(part.lines(""))
+        if text not in names:
+            stems.append("PI" if part.block.name == "pi" else part.block.name.title().replace("_", ""))
+            names[text] = stems[-1] + (str(number) if (number := stems.count(stems[-1])) > 1 else "")
+            members.append(part.lines(names[text]))
+        classes[part.name] = f"{package}.{names[text]}"
+    return syntax.package(package, description, members), classes
+
+
+def _documentation(subject: Subject) -> str:
+    paragraphs = [f"Written by nitrofmu {__version__}. It needs no other library.", *_CONVENTIONS, *subject.notes]
+    page = "".join(f"<p>{html.escape(text)}</p>" for text in paragraphs)
+    return f"annotation(Documentation(info={syntax.string(f'<html>{page}</html>')}));"

@@ -1,0 +1,205 @@
+"""A plant as an SSP 1.0 archive: one native FMU for each unit, for a master with a fixed step."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from math import inf
+from xml.etree.ElementTree import Element, SubElement
+
+import casadi as ca
+
+from nitrofmu.blocks.control import MEASURED, OUTPUT
+from nitrofmu.export.archive import pack
+from nitrofmu.export.baking import unit_blocks
+from nitrofmu.export.description import xml_bytes
+from nitrofmu.export.native import native_fmu_files
+from nitrofmu.export.subject import Subject
+from nitrofmu.export.sums import measured_sums
+from nitrofmu.export.variables import VariableTable
+from nitrofmu.files.errors import InputError, Place
+from nitrofmu.files.version import __version__
+from nitrofmu.model.block import ALARM, TIME, Block, column
+from nitrofmu.model.units import SECONDS_PER_DAY, si_definition, standard_name
+from nitrofmu.plant.assembly import PLANT, Plant
+from nitrofmu.plant.scenario import TEMPERATURE
+from nitrofmu.solver.system import System
+
+_SSP = "http://ssp-standard.org/SSP1/"
+_NAMESPACES = {
+    "xmlns:ssd": _SSP + "SystemStructureDescription",
+    "xmlns:ssc": _SSP + "SystemStructureCommon",
+    "xmlns:osp": "http://opensimulationplatform.com/SSP/OSPAnnotations",
+}
+_ECHO = "reading."
+_STEPS = (60, 30, 20, 10, 5, 2, 1)  # seconds
+_STEPS_A_STAY, _STEPS_A_RESET = 30, 10
+
+
+def ssp_files(subject: Subject, fmi: int = 2, platforms: Sequence[str] = ()) -> dict[str, bytes]:
+    """Every value and start is a default inside an FMU, because masters differ in how they apply parameter sets."""
+    _check(subject, fmi)
+    blocks, wires = _network(subject)
+    step = master_step(subject)
+    files = {"SystemStructure.ssd": xml_bytes(_structure(subject, blocks, wires, step))}
+    for path, block in zip(_sources(blocks), blocks.values(), strict=True):
+        table = VariableTable(System(block.copy(interval=step / SECONDS_PER_DAY)))
+        files[path] = pack(native_fmu_files(table, fmi, platforms))
+    return files
+
+
+def master_step(subject: Subject) -> int:
+    """In seconds, by a rule of thumb: well under the shortest stay in a tank, and the shortest integral time."""
+    block, plant = subject.block, subject.scenario.plant
+    known = block.having("parameter", "input", "state", "discrete")
+    values = {item.name: item.value for item in known}
+    evaluate = ca.Function(
+        "flows",
+        [TIME, column(item.term for item in known)],
+        [column(block[f"{tank}.Q"] if plant.pipes else 0.0 for tank in plant.tanks)],
+    )
+    flows = evaluate(0.0, list(values.values())).nonzeros()
+    days = [
+        values.get(f"{tank}.volume", inf) / flow / _STEPS_A_STAY
+        for tank, flow in zip(plant.tanks, flows, strict=True)
+        if flow > 0
+    ]
+    days += [values.get(f"{name}.reset_time", inf) / _STEPS_A_RESET for name in plant.controls]
+    return next((step for step in _STEPS if step <= min(days, default=inf) * SECONDS_PER_DAY), _STEPS[-1])
+
+
+def step_advice(subject: Subject) -> str:
+    return (
+        f"Run it with a fixed step of {master_step(subject)} s or less. The error is about proportional to the step: "
+        "halve the step once to see how large it is."
+    )
+
+
+def _check(subject: Subject, fmi: int) -> None:
+    if subject.model is not None or subject.part:
+        cure = "Name a plant or a scenario, or give --kind native for one FMU."
+        raise InputError("an SSP archive holds a whole plant", Place("--kind ssp"), cure)
+    if fmi != 2:
+        raise InputError("SSP 1.0 holds FMI 2 FMUs only", Place(f"--fmi {fmi}"), "Leave the option out.")
+
+
+def _network(subject: Subject) -> tuple[dict[str, Block], dict[str, str]]:
+    """The blocks with their values, and for each connected input the output that feeds it."""
+    plant = copy(subject.scenario.plant)
+    plant.parts, plant.wires = {name: part.copy() for name, part in plant.parts.items()}, dict(plant.wires)
+    _add_sums(plant)
+    for name in plant.units:
+        _soften_checks(
+            plant.parts[name], [key for key in plant.parts[name].variables if f"{name}.{key}" in plant.wires]
+        )
+    wires = {target: _as_output(plant, source) for target, source in plant.wires.items()}
+    means = _timer_means(plant)
+    wires = {target: means.get(source, source) for target, source in wires.items()}
+    if heater := wires.pop(TEMPERATURE, None):
+        wires |= {
+            f"{name}.{TEMPERATURE}": heater for name, part in plant.parts.items() if TEMPERATURE in part.variables
+        }
+    return unit_blocks(replace(subject.scenario, plant=plant), subject.state), wires
+
+
+def _add_sums(plant: Plant) -> None:
+    """SSP cannot add signals, so the plant-wide sums that a controller reads get an FMU of their own."""
+    block = Block(PLANT, "Sums over the plant")
+    for key, sources in measured_sums(plant).items():
+        total, name, shares = plant.block.variables[key], key.partition(".")[2], []
+        for source in sources:
+            own = f"{source.partition('.')[0]}.{name}"
+            shares.append(block.input(own, 0.0, total.unit, f"{total.description}: one unit's share", minimum=None))
+            plant.wires[f"{PLANT}.{own}"] = source
+        block.output(name, sum(shares), total.unit, total.description)
+    if block.variables:
+        plant.parts[PLANT] = block
+
+
+def _timer_means(plant: Plant) -> dict[str, str]:
+    """A timer hands on its mean over the step. Its value at the step's end would round each aerated period."""
+    means = {}
+    for name in plant.controls:
+        block = plant.parts[name]
+        if "on" in block.variables and MEASURED not in block.variables:
+            item = block.variables[OUTPUT]
+            block.mean(f"mean.{OUTPUT}", item.term, item.unit, f"{item.description}, mean of the last step")
+            means[f"{name}.{OUTPUT}"] = f"{name}.mean.{OUTPUT}"
+    return means
+
+
+def _soften_checks(block: Block, connected: list[str]) -> None:
+    """A jump in the influent reaches a pump before it reaches the pump's inflow. That must not end the run."""
+    inputs = column(block[name] for name in connected)
+    late = [check for check in block.checks if ca.depends_on(ca.SX(check.excess), inputs)]
+    if late:
+        block.checks = [check for check in block.checks if all(check is not other for other in late)]
+        block.alarm("overdrawn", ca.mmax(column(check.excess for check in late)), late[0].message)
+        block.amend(ALARM + "overdrawn", exposure="result")
+
+
+def _as_output(plant: Plant, source: str) -> str:
+    """A sensor may read an input, which an FMU shows only through an output."""
+    unit, _, name = (f"{plant.tanks[0]}.{source}" if source == TEMPERATURE else source).partition(".")
+    block = plant.parts[unit]
+    item = block.variables[name]
+    if item.role not in ("input", "parameter"):
+        return source
+    if _ECHO + name not in block.variables:
+        block.output(_ECHO + name, item.term, item.unit, item.description, "port")
+    return f"{unit}.{_ECHO}{name}"
+
+
+def _structure(subject: Subject, blocks: Mapping[str, Block], wires: Mapping[str, str], step: int) -> Element:
+    tool = f"nitrofmu {__version__}"
+    root = Element("ssd:SystemStructureDescription", _NAMESPACES, version="1.0", name=subject.name, generationTool=tool)
+    root.set("description", " ".join([subject.block.description, step_advice(subject), *subject.notes]))
+    system = SubElement(root, "ssd:System", name="system")
+    elements, units, ends = SubElement(system, "ssd:Elements"), {}, {*wires, *wires.values()}
+    for (name, block), source in zip(blocks.items(), _sources(blocks), strict=True):
+        component = SubElement(elements, "ssd:Component", name=name, description=block.description, source=source)
+        component.set("type", "application/x-fmu-sharedlibrary")
+        component.set("implementation", "CoSimulation")
+        connectors = SubElement(component, "ssd:Connectors")
+        for item in block.variables.values():
+            if f"{name}.{item.name}" in ends or (item.exposure == "result" and item.role != "input"):
+                kind = "input" if item.role == "input" else "output"
+                connector = SubElement(connectors, "ssd:Connector", name=item.name, kind=kind)
+                SubElement(connector, "ssc:Real", unit=standard_name(item.unit))
+                units[standard_name(item.unit)] = item.unit
+    if wires:
+        SubElement(system, "ssd:Connections").extend(_connection(source, target) for target, source in wires.items())
+    SubElement(root, "ssd:Units").extend(_unit(name, unit) for name, unit in sorted(units.items()))
+    root.append(_experiment(subject.scenario.days, step))
+    return root
+
+
+def _sources(units: Iterable[str]) -> list[str]:
+    """The units' paths in the archive. Some file systems take `Tank` and `tank` for one name."""
+    paths: list[str] = []
+    for unit in units:
+        path = f"resources/{unit.lower()}.fmu"
+        paths.append(f"resources/{unit.lower()}-{len(paths)}.fmu" if path in paths else path)
+    return paths
+
+
+def _unit(name: str, unit: str) -> Element:
+    exponents, factor, offset = si_definition(unit)
+    element = Element("ssc:Unit", name=name)
+    numbers = exponents | {"factor": factor, "offset": offset}
+    SubElement(element, "ssc:BaseUnit", {key: repr(number) for key, number in numbers.items()})
+    return element
+
+
+def _connection(source: str, target: str) -> Element:
+    (start, output), (end, into) = source.split(".", 1), target.split(".", 1)
+    return Element("ssd:Connection", startElement=start, startConnector=output, endElement=end, endConnector=into)
+
+
+def _experiment(days: float, step: int) -> Element:
+    """SSP 1.0 has no place for a step size. This annotation is the one that libcosim reads."""
+    experiment = Element("ssd:DefaultExperiment", startTime="0.0", stopTime=repr(round(days * SECONDS_PER_DAY, 6)))
+    annotation = SubElement(
+        SubElement(experiment, "ssd:Annotations"), "ssc:Annotation", type="com.opensimulationplatform"
+    )
+    SubElement(SubElement(annotation, "osp:Algorithm"), "osp:FixedStepAlgorithm", baseStepSize=str(step))
+    return experiment

@@ -1,0 +1,72 @@
+"""Plants that use every kind of block, and the plant's own solution to hold an export against."""
+
+import numpy as np
+import pandas as pd
+
+from nitrofmu.export.subject import load_subject
+from nitrofmu.solver.kernels import interpreted
+from nitrofmu.solver.stepper import FIRST_STEP, Stepper
+from nitrofmu.solver.system import System
+
+# Thresholds, a timetable, PI loops, sensors with lag, noise and sampling, an actuator, a tracked settler and events.
+CONTROLLED = """
+format: 1
+description: Every "block" & <more> \\ at once
+days: 1
+start: steady
+plant:
+  models: {asm1: plant}
+  temperature: 15 degC
+  influent: {Q: 18446, S_I: 30, S_S: 69.5, X_I: 51.2, X_S: 202.32, X_BH: 28.17, S_NH: 31.56, S_ALK: 7,
+             diurnal: {flow: 0.3}}
+  units:
+    inner: {type: mixer}
+    anoxic: {type: tank, volume: 2000}
+    day: {type: tank, volume: 5000}
+    end: {type: tank, volume: 1500}
+    recycle: {type: splitter}
+    settler: {type: takacs_clarifier, area: 1500, layers: 4, return_ratio: 1, waste_flow: 300}
+    ammonium: {type: sensor, measures: day.S_NH, response_time: 10 min, lags: 2, noise: 0.1, noise_interval: 15 min,
+               interval: 30 min}
+    air: {type: aeration, drives: day, measures: ammonium, on_above: 6, off_below: 3, min_on: 20 min, max_on: 5 h,
+          setpoint: 2, kla: 300}
+    clock: {type: aeration, drives: end, timetable: ["06:00-14:30", "16:00-04:00"], kla: 150}
+    nitrate: {type: pi, measures: anoxic.S_NO3, drives: pump, setpoint: 1, gain: 5000, maximum: 60000}
+    pump: {type: actuator, drives: recycle, response_time: 20 min}
+  pipes:
+    - influent -> inner -> anoxic -> day -> end -> recycle -> settler -> effluent
+    - recycle.side -> inner
+    - settler.underflow -> inner
+    - settler.waste -> waste
+events:
+  - {at: 3 h, add: {day.S_NH: 10}}
+  - {at: 6 h, set: {temperature: 12}}
+  - {at: 9 h, lasting: 3 h, set: {asm1.mu_A: 0.2, influent.strength: 1.3}}
+"""
+# On its constant influent BSM1 stands still, which any export would get right.
+DIURNAL_BSM1 = """
+format: 1
+plant: bsm1
+days: 1
+start: steady
+influent: {diurnal: {flow: 30 %, strength: 15 %}}
+"""
+
+
+def subject_from(folder, text, name="case"):
+    path = folder / f"{name}.yaml"
+    path.write_text(text, encoding="utf-8")
+    return load_subject(path)
+
+
+def own_solution(block, days, rows):
+    """States, discretes and outputs from one tight integration of the whole block, by time in seconds."""
+    system = System(block)
+    stepper, table = Stepper(interpreted(system)), {}
+    stepper.tolerance = 1e-6
+    stepper.start([*(item.value for item in system.dynamic + system.discretes), FIRST_STEP])
+    for time in np.linspace(0, days, rows + 1):
+        stepper.advance(float(time))
+        table[round(time * 86400, 6)] = np.concatenate(stepper.observed())
+    names = [item.name for item in system.states + system.discretes + system.outputs]
+    return pd.DataFrame.from_dict(table, orient="index", columns=names)
