@@ -16,9 +16,11 @@ if TYPE_CHECKING:
     from nitrofmu.api.lab import lab
     from nitrofmu.api.run import run
     from nitrofmu.api.simulation import Simulation
+    from nitrofmu.api.validate import validate
     from nitrofmu.cosim.result import Result
     from nitrofmu.cosim.state import State
     from nitrofmu.studies.lab.result import LabResult
+    from nitrofmu.studies.validation.suites import ValidationResult
 
 # Imported on first use, so that `nitrofmu --help` does not wait for CasADi and pandas.
 _HOMES: dict[str, str] = {
@@ -31,6 +33,8 @@ _HOMES: dict[str, str] = {
     "LabResult": "studies.lab.result",
     "lab": "api.lab",
     "design": "api.design",
+    "validate": "api.validate",
+    "ValidationResult": "studies.validation.suites",
 }
 
 __all__ = [
@@ -42,11 +46,13 @@ __all__ = [
     "Simulation",
     "SimulationError",
     "State",
+    "ValidationResult",
     "__version__",
     "build",
     "design",
     "lab",
     "run",
+    "validate",
 ]
 
 

@@ -8,6 +8,7 @@ from nitrofmu.cli import lab
 from nitrofmu.cli.build import build
 from nitrofmu.cli.design import design
 from nitrofmu.cli.run import run
+from nitrofmu.cli.validate import validate
 from nitrofmu.files.errors import InputError, NitrofmuError
 from nitrofmu.files.version import __version__
 
@@ -16,6 +17,7 @@ app.command()(run)
 app.command(epilog=lab.SETTINGS_HELP)(lab.lab)
 app.command()(build)
 app.command()(design)
+app.command()(validate)
 
 
 def _version(asked: bool) -> None:

@@ -16,14 +16,18 @@ def write_lab_report(path: Path, result: LabResult) -> None:
     settings = "\n".join(f"{name} = {value}" for name, value in result.request["set"].items())
     sections = [
         Section("Estimates", [Remarks(result.warnings), Table(HEADER, estimates)]),
-        Section("Curves", [_chart(plot) for plot in result.plots]),
+        Section("Curves", [plot_chart(plot, "" if plot.log_y else plot.x[0]) for plot in result.plots]),
         Section("Method", [Text(result.method), Code(settings) if settings else None, Remarks(result.notes, "note")]),
         Section("Rates", [Table([format_unit(name) for name in result.columns], rows[:_MOST_ROWS], note=note)]),
     ]
     write_page(path, result.title, sections, subtitle=Path(result.source).name)
 
 
-def _chart(plot: Plot) -> Chart:
-    layers = [(Points if curve.points else Line)(curve.name, curve.x, curve.y) for curve in plot.curves]
-    link = "" if plot.log_y else plot.x[0]
-    return Chart(plot.title, labelled(*plot.x), labelled(*plot.y), layers, link=link, log_y=plot.log_y)
+def plot_chart(plot: Plot, link: str = "") -> Chart:
+    layers = [
+        Points(curve.name, curve.x, curve.y, colour=curve.colour)
+        if curve.points
+        else Line(curve.name, curve.x, curve.y, colour=curve.colour, dashed=curve.dashed)
+        for curve in plot.curves
+    ]
+    return Chart(plot.title, labelled(*plot.x), labelled(*plot.y), layers, link=link, log_y=plot.log_y, note=plot.note)

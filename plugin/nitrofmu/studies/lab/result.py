@@ -29,6 +29,8 @@ class Curve:
     x: np.ndarray
     y: np.ndarray
     points: bool = False
+    colour: int | None = None
+    dashed: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Plot:
     y: tuple[str, str]
     curves: list[Curve]
     log_y: bool = False
+    note: str = ""
 
 
 @dataclass
