@@ -16,7 +16,7 @@ from nitrofmu.solver.stepper import FLOOR, RUNS_OUT, SAME_TIME, TOLERANCE, TOO_F
 _SECOND = 1 / 86400
 # At the default tolerance. They were chosen against a single tight ODE; docs/speed.md has the errors that result.
 _LONGEST_STEP = 450 * _SECOND
-_MISMATCH, _RECYCLE_ERROR, _PREDICTION_ERROR = 0.03, 0.003, 0.05
+_MISMATCH, _RECYCLE_ERROR, _PREDICTION_ERROR = 0.015, 0.003, 0.025
 _STEP_AFTER_A_JUMP = 30 * _SECOND
 _SHORTEST_STEP = 1e-4 * _SECOND
 _CROSSING_WIDTH = 0.5 * _SECOND
