@@ -107,7 +107,7 @@ class Instance:
     def _prepared(self, names: Sequence[str]) -> tuple[tuple[Any, ...], np.ndarray]:
         references = (c_uint * len(names))(*(self.table.references[name] for name in names))
         values = (c_double * len(names))()
-        return (self._component, references, len(names), values), np.frombuffer(values)
+        return (self._component, references, len(names), values), np.frombuffer(memoryview(values))
 
     def _check(self, status: int) -> None:
         if status > _WARNING:

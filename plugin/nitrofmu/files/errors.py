@@ -1,6 +1,7 @@
 """The errors users see: each names the place, the fault and the cure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -38,15 +39,14 @@ class NitrofmuError(Exception):
 class InputError(NitrofmuError):
     """A file, option or argument is wrong. The command line exits with status 2."""
 
+    _parts: tuple["InputError", ...] = ()  # where it stands for several
+
     def __init__(self, problem: str, place: Place | None = None, cure: str = "") -> None:
         super().__init__(problem, place, cure)
         self.problem, self.place, self.cure = problem, place, cure
 
     def __str__(self) -> str:
-        if self.place is None:
-            lines = [self.problem]
-        else:
-            lines = [f"{self.place}: {self.problem}", *self.place.excerpt()]
+        lines = [self.problem] if self.place is None else [f"{self.place}: {self.problem}", *self.place.excerpt()]
         return "\n".join([*lines, f"  {self.cure}"] if self.cure else lines)
 
     def at(self, place: Place | None) -> "InputError":
@@ -59,21 +59,40 @@ class SimulationError(NitrofmuError):
 
 
 def raise_all(errors: list[InputError]) -> None:
-    """Report every problem at once, so that the user mends them in one pass."""
+    """Report every problem at once, each once and down each file, so that the user mends them in one pass."""
+    errors = list({str(part): part for error in errors for part in error._parts or [error]}.values())
     if len(errors) == 1:
         raise errors[0]
     if errors:
-        shown = "\n".join(str(error) for error in errors[:_MOST_PROBLEMS])
-        raise InputError(f"{len(errors)} problems:\n{shown}")
+        places = {error: error.place or Place("") for error in errors}
+        sources = list(dict.fromkeys(place.source for place in places.values()))
+        errors.sort(key=lambda error: (sources.index(places[error].source), places[error].line or 0))
+        first = f", the first {_MOST_PROBLEMS} of them" if len(errors) > _MOST_PROBLEMS else ""
+        several = InputError(f"{len(errors)} problems{first}:\n" + "\n".join(map(str, errors[:_MOST_PROBLEMS])))
+        several._parts = tuple(errors)
+        raise several from None
+
+
+@contextmanager
+def noting(errors: list[InputError]) -> Iterator[None]:
+    """An `InputError` in this block joins `errors`, and the work goes on after it."""
+    try:
+        yield
+    except InputError as error:
+        errors.append(error)
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    folded = {choice.lower(): choice for choice in reversed(list(known))}
+    near = get_close_matches(name.lower()[:200], folded, n=1, cutoff=0.6)
+    return folded[near[0]] if near else None
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """A cure for an unknown name: the nearest known one, or the choices."""
     choices = list(dict.fromkeys(known))
-    folded = {choice.lower(): choice for choice in reversed(choices)}
-    near = get_close_matches(name.lower()[:200], folded, n=1, cutoff=0.6)
-    if near:
-        return f"Did you mean '{folded[near[0]]}'?"
+    if near := nearest(name, choices):
+        return f"Did you mean '{near}'?"
     if not choices:
         return "Remove it: nothing can stand here."
     more = ", ..." if len(choices) > _MOST_CHOICES else "."

@@ -134,8 +134,8 @@ class Block:
         self.variables[name] = replace(self.variables[name], **traits)
 
     def copy(self, **changes: Any) -> "Block":
-        parts = {"variables": dict(self.variables), "events": list(self.events), "checks": list(self.checks)}
-        return replace(self, **(parts | changes))
+        copied = replace(self, variables=dict(self.variables), events=list(self.events), checks=list(self.checks))
+        return replace(copied, **changes)
 
     def with_values(self, values: Mapping[str, float]) -> "Block":
         """A copy with these defaults and starts."""

@@ -131,10 +131,11 @@ class Stepper:
         self.h = max(factor * h, self.h) if factor >= 1 else factor * h
         return list(x)
 
-    def _refuse(self, shorter: float, reason: str) -> None:
+    def _refuse(self, shorter: float, reason: str) -> list[float] | None:
         if shorter < SHORTEST_STEP * max(1.0, abs(self.t)):
             raise self.failure(reason)
         self.h = shorter
+        return None
 
     def _cross(self, armed: float, late: float, x: list[float], high: float, k: list[float]) -> None:
         """Move to just after the level first rises above zero, by regula falsi kept clear of both ends."""

@@ -61,7 +61,7 @@ class LinkedEngine:
             for recycle in network.recycles:
                 recycle.copy_source()
         for name, array in self._remembered().items():
-            array.flat = [memory.get(f"{name}.{index}", value) for index, value in enumerate(array.flat)]
+            array.flat[:] = [memory.get(f"{name}.{index}", value) for index, value in enumerate(array.flat)]
 
     def writer(self, names: Sequence[str]) -> Callable[[Any], None]:
         places, write_fmus = [self._observer.places[name] for name in names], self._network.writer(names)
@@ -107,7 +107,7 @@ class LinkedEngine:
 
     def _remembered(self) -> dict[str, np.ndarray]:
         network = self._network
-        arrays = {"linked.step": self._lengths, "linked.trend": self._trends}
+        arrays: dict[str, np.ndarray] = {"linked.step": self._lengths, "linked.trend": self._trends}
         arrays |= {f"{recycle.name}.recycle": recycle.history for recycle in network.recycles}
         return arrays | {f"{vessel.name}.expected": reactions.expected for vessel, reactions in network.vessels}
 

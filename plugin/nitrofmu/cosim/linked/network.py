@@ -111,7 +111,8 @@ class Network:
 
     def discretes(self, measured: np.ndarray) -> dict[str, float]:
         """What the controls make of these measurements, once their events have fired."""
-        by_source, found = dict(zip(self.measured, measured.tolist(), strict=True)), {}
+        by_source = dict(zip(self.measured, measured.tolist(), strict=True))
+        found: dict[str, float] = {}
         for control in self.controls:
             if control.discretes:
                 wired = {item.name: self._signals[n] for n, item in control.settings.items() if n in self._signals}
