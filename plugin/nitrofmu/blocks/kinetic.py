@@ -98,7 +98,7 @@ def with_kinetics(unit: Unit, models: Sequence[str]) -> Block:
 
 
 def _empty(model: Kinetics) -> Block:
-    description = f"{model.description} Parameter set: {model.parameter_set}."
+    description = f"{model.description.rstrip('.') or model.name}. Parameter set: {model.parameter_set}."
     return Block(model.name, description, days=model.batch.days, interval=model.batch.interval)
 
 

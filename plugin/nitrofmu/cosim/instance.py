@@ -116,6 +116,8 @@ class Instance:
     def _failure(self) -> SimulationError:
         cause = self._log[0] if self._log else "it gave no reason."
         self._log.clear()
+        if "KeyboardInterrupt" in cause:  # Ctrl-C landed inside a Python FMU
+            raise KeyboardInterrupt
         return SimulationError(f"The FMU '{self.name}' failed: {cause}")
 
 
