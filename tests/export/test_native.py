@@ -4,16 +4,28 @@ import math
 import shutil
 import struct
 from contextlib import closing
+from importlib.util import find_spec
 from xml.etree.ElementTree import fromstring
 
 import casadi as ca
 import numpy as np
 import pytest
 from fmpy import extract, instantiate_fmu, read_model_description, simulate_fmu
+from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 from scipy.linalg import expm
 
-from export.native_blocks import AWKWARD, DAY, files_of, stateless, switched_tank, table_of, timed_tank, written
+from export.native_blocks import (
+    AWKWARD,
+    DAY,
+    files_of,
+    stateless,
+    switched_tank,
+    table_of,
+    timed_tank,
+    unavailable,
+    written,
+)
 from nitrofmu.cosim.instance import Instance
 from nitrofmu.export.native import can_compile, compiler, native_fmu_files, native_fmu_folder, routines
 from nitrofmu.export.native.platforms import binary_files, platform_named
@@ -94,6 +106,23 @@ def test_directional_derivatives(tmp_path, fmi):
     expected = [(-2 * 0.5 + 3) / DAY, 2 * 0.5 / DAY, 40 * 0.5 + 3, 0.5]
     assert change(["der(c)", "der(used)", "y", "mean"], {"c": 0.5, "u": 3.0}) == pytest.approx(expected, rel=1e-14)
     assert change(["der(c)", "y"], {"k": 1.0}) == pytest.approx([-10 / DAY, 100], rel=1e-14)
+    fmu.freeInstance()
+
+
+def test_model_exchange_lets_the_hosts_solver_undershoot_zero(tmp_path):
+    path = written(files_of(timed_tank, 2), tmp_path)
+    fmu = instantiate_fmu(extract(path, tmp_path / "fmu"), read_model_description(path), "ModelExchange")
+    u = [table_of(timed_tank).references["u"]]
+    fmu.enterInitializationMode()
+    with pytest.raises(FMICallException):
+        fmu.setReal(u, [-0.001])
+    fmu.exitInitializationMode()
+    fmu.setReal(u, [-0.001])
+    with pytest.raises(FMICallException):
+        fmu.setReal(u, [-0.5])
+    fmu.enterContinuousTimeMode()
+    fmu.setReal(u, [-0.5])
+    assert fmu.getReal(u) == [-0.5]
     fmu.freeInstance()
 
 
@@ -205,7 +234,8 @@ def test_without_a_compiler_it_says_what_to_install(monkeypatch, tmp_path):
 
 
 def test_zig_stands_in_for_a_missing_system_compiler(monkeypatch, tmp_path):
-    pytest.importorskip("ziglang")
+    if not find_spec("ziglang"):
+        unavailable("ziglang is not installed")
     with monkeypatch.context() as patch:
         patch.setenv("PATH", str(tmp_path))
         patch.delenv("CC", raising=False)

@@ -3,8 +3,6 @@
 
 /* Hosts miss a crossing that starts from an exact zero, so the indicator keeps this far from it. */
 #define CLEARANCE 1e-12
-/* The host's solver may undershoot zero by its tolerance. This share of a state's nominal size is more than that. */
-#define UNDERSHOOT 0.01
 
 static bool exchanges(Instance *m, int modes, const char *call) {
     if (m && !m->progress.exchange) {

@@ -9,6 +9,9 @@
 
 #include "solver.h"
 
+/* The host's solver may undershoot zero by its tolerance. This share of a nominal size is more than that. */
+#define UNDERSHOOT 0.01
+
 /* Both FMI versions number these alike. */
 typedef enum { STATUS_OK, STATUS_WARNING, STATUS_DISCARD, STATUS_ERROR } Status;
 
@@ -76,7 +79,7 @@ Status instance_step(Instance *m, double time, double size);
 /* values.c */
 bool values_view(Instance *m);
 const double *values_slopes(Instance *m);
-bool values_accept(Reference reference, double value);
+bool values_accept(int mode, Reference reference, double value);
 Status values_get(Instance *m, const Reference references[], size_t count, double values[]);
 Status values_set(Instance *m, const Reference references[], size_t count, const double values[]);
 Status values_differentiate(Instance *m, const Reference unknowns[], size_t n_unknowns, const Reference knowns[],

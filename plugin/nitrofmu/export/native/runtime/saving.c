@@ -37,8 +37,9 @@ static bool is_sound(const Saved *saved) {
     const Point *point = &saved->point;
     const int mode = progress->mode, modes = ANY_MODE & ~(progress->exchange ? STEPPING : EXCHANGING);
     if (mode <= 0 || (mode & (mode - 1)) || !(mode & modes)) return false;
+    const int loosest = progress->exchange ? CONTINUOUS : STEPPING;
     for (int i = 0; i < FIRST_STATE; i++)
-        if (!values_accept(i, i < N_SETTINGS ? point->v[i] : progress->starts[i - N_SETTINGS])) return false;
+        if (!values_accept(loosest, i, i < N_SETTINGS ? point->v[i] : progress->starts[i - N_SETTINGS])) return false;
     const double times[] = {progress->time, progress->armed, point->t, point->h};
     return all_finite(times, 4) && all_finite(point->x, N_STATES) && all_finite(point->d, N_DISCRETES) &&
            point->h > 0.0 && point->tolerance >= TIGHTEST_TOLERANCE && point->tolerance <= LOOSEST_TOLERANCE;

@@ -75,9 +75,13 @@ Status values_get(Instance *m, const Reference references[], size_t count, doubl
     return STATUS_OK;
 }
 
-bool values_accept(Reference reference, double value) {
-    if (reference >= FIRST_STATE) return isfinite(value);
-    return value >= model_lowest[reference] && value <= model_highest[reference];
+/* In model exchange an input may be a state of the host's, which its solver tries below zero and may leave there. */
+bool values_accept(int mode, Reference reference, double value) {
+    if (!isfinite(value)) return false;
+    if (reference >= FIRST_STATE) return true;
+    double lowest = model_lowest[reference];
+    if (lowest <= 0.0 && (mode & EXCHANGING)) lowest = mode == CONTINUOUS ? -INFINITY : smaller(lowest, -UNDERSHOOT);
+    return value >= lowest && value <= model_highest[reference];
 }
 
 static bool is_settable(int mode, int reference) {
@@ -92,7 +96,7 @@ Status values_set(Instance *m, const Reference references[], size_t count, const
         const char *name = model_names[references[i]];
         if (!is_settable(m->progress.mode, (int)references[i]))
             return report(&m->host, STATUS_ERROR, "%s cannot be set now.", name);
-        if (!values_accept(references[i], values[i]))
+        if (!values_accept(m->progress.mode, references[i], values[i]))
             return report(&m->host, STATUS_ERROR, "%s cannot be %.15g.", name, values[i]);
     }
     Solver *s = &m->solver;
