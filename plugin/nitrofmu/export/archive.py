@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
 
 from nitrofmu.files import limits
+from nitrofmu.files.carried import actual
 from nitrofmu.files.errors import InputError, Place
 
 _MOST_ENTRIES = 100_000
@@ -26,7 +27,7 @@ def unpack(path: Path) -> dict[str, bytes]:
     """The files of an archive by their relative paths."""
     place = Place(str(path))
     try:
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(actual(path)) as archive:
             entries = [entry for entry in archive.infolist() if not entry.filename.endswith(("/", "\\"))]
             if sum(entry.file_size for entry in entries) > limits.UNPACKED_BYTES or len(entries) > _MOST_ENTRIES:
                 problem = f"unpacks past the limit of {limits.UNPACKED_BYTES / 1e9:g} GB or {_MOST_ENTRIES:,} files"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from nitrofmu.files.carried import actual
 from nitrofmu.files.errors import InputError, Place, suggest
 from nitrofmu.files.output import PathLike
 
@@ -37,6 +38,6 @@ def locate(name: PathLike, kinds: Sequence[str], folder: Path = Path(), place: P
 
 def _is_file(path: Path) -> bool:
     try:
-        return path.is_file()
+        return actual(path).is_file()
     except OSError:  # a name too long for the file system
         return False

@@ -46,11 +46,10 @@ def write_json(path: Path, data: Any) -> None:
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    for row in itertools.chain([header], rows):
-        writer.writerow([_inert(_plain(cell)) for cell in row])
-    write_file(path, text.getvalue())
+    with replacing(path) as file, io.TextIOWrapper(file, "utf-8", "replace", newline="") as text:
+        writer = csv.writer(text, lineterminator="\n")
+        for row in itertools.chain([header], rows):
+            writer.writerow([_inert(_plain(cell)) for cell in row])
 
 
 def write_numbers(path: Path, header: Sequence[str], table: Any) -> None:

@@ -3,6 +3,7 @@
 import codecs
 from pathlib import Path
 
+from nitrofmu.files.carried import actual
 from nitrofmu.files.errors import InputError, Place
 
 _MARKS = [
@@ -17,7 +18,7 @@ _MARKS = [
 def read_bytes(path: Path, limit: int) -> bytes:
     place = Place(str(path))
     try:
-        with path.open("rb") as file:
+        with actual(path).open("rb") as file:
             data = file.read(limit + 1)
     except FileNotFoundError:
         raise InputError("there is no such file", place, "Check the path and its spelling.") from None

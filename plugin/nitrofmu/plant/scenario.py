@@ -126,16 +126,23 @@ class Scenario:
             )
         return plant.settings[name]
 
+    def name_and_unit(self, key: str, place: Place) -> tuple[str, str]:
+        """The full name of any key that `overridden` takes, and the unit of a bare number for it."""
+        if total := self._stated_total(key):
+            return f"{INFLUENT}.{total}", TOTALS[total]
+        if key.startswith(START):
+            return key, self._started(key.removeprefix(START), place).unit
+        variable = self.setting(key, place)
+        return variable.name, variable.unit
+
+    def _stated_total(self, key: str) -> str | None:
+        total, feed = key.removeprefix(f"{INFLUENT}."), self.influent
+        return total if feed is not None and feed.series is None and total in TOTALS and total in feed.stated else None
+
     def _with(self, setting: Setting) -> "Scenario":
         """Changes this copy's own mappings."""
         key, value, place = setting.key, setting.value, setting.place
-        total = key.removeprefix(f"{INFLUENT}.")
-        if (
-            self.influent is not None
-            and self.influent.series is None
-            and total in TOTALS
-            and total in self.influent.stated
-        ):
+        if self.influent is not None and (total := self._stated_total(key)):
             return replace(self, influent=self.influent.stating(total, value, place))
         if key.startswith(START):
             name = key.removeprefix(START)
