@@ -21,8 +21,8 @@ class EventEntry(Strict):
     until: str | None = Field(None, description="When the earlier values return.")
     lasting: str | None = Field(None, description="How long it lasts, in place of 'until'.")
     description: str = ""
-    set: dict[str, str] = Field({}, description="New values, by the keys that --set takes.")
-    add: dict[str, str] = Field({}, description="A spike: a rise of concentration, such as tank.S_NH: 10.")
+    set: dict[str, Any] = Field({}, description="New values, by the keys that --set takes.")
+    add: dict[str, Any] = Field({}, description="A spike: a rise of concentration, such as tank.S_NH: 10.")
 
 
 class ScenarioFile(Conditions):
@@ -38,7 +38,7 @@ class ScenarioFile(Conditions):
     )
     evaluate_from: str | None = Field(None, description="The day from which the summary's means count.")
     tolerance: str | None = Field(None, description="Relative error allowed in one step.")
-    set: dict[str, str] = Field({}, description="Overrides, by the keys that --set takes.")
+    set: dict[str, Any] = Field({}, description="Overrides, by the keys that --set takes.")
     events: list[EventEntry] | None = None
 
 
@@ -48,7 +48,7 @@ class ParameterFile(Strict):
     format: int = 1
     kind: Literal["parameters"] = "parameters"
     description: str = ""
-    set: dict[str, str] = Field(description="Values, by the keys that --set takes.")
+    set: dict[str, Any] = Field(description="Values, by the keys that --set takes.")
 
 
 @dataclass(frozen=True)

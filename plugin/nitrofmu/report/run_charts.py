@@ -120,7 +120,7 @@ class RunCharts:
     def sludge(self) -> Columns:
         charts = []
         for tank in self.tanks[-1:]:
-            groups = {"Nitrifiers": ["X_AOB", "X_NOB", "X_BA"], "Alkalinity": ["S_ALK"]}
+            groups = {"Nitrifiers": ["X_AOB", "X_NOB", "X_BA"], "Alkalinity": ["S_ALK"], NAMES["X_NST"]: ["X_NST"]}
             charts += [self._chart(f"{title} in {tank}", self._of(tank, names)) for title, names in groups.items()]
         charts.append(self._chart("Solids in the plant", {"plant.solids": ""}))
         charts.append(self._chart("Aeration energy", {"plant.aeration_energy": ""}))
