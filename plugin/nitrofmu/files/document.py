@@ -24,6 +24,10 @@ _SHAPES = {
     "model_type": "a mapping of 'key: value' lines",
     "list_type": "a list, such as [a, b]",
     "string_type": "a single value",
+    "bool_type": "yes or no",
+    "bool_parsing": "yes or no",
+    "int_type": "a whole number",
+    "int_parsing": "a whole number",
 }
 
 
@@ -69,18 +73,41 @@ class Document:
         except ValidationError as failure:
             details = failure.errors()
         unknown = {d["loc"][:-1] for d in details if d["type"] == "extra_forbidden"}
+        shapes: dict[tuple[Key, ...], list[str]] = {}
         errors: dict[Place, InputError] = {}
         for detail in details:
+            keys, kind = self._keys_of(detail), detail["type"]
+            if kind in _SHAPES:
+                shapes.setdefault(keys, []).append(_SHAPES[kind])
             # A key that is missing beside a misspelt one is the same fault.
-            if detail["type"] != "missing" or detail["loc"][:-1] not in unknown:
-                error = self._explain(schema, detail)
+            elif kind != "missing" or detail["loc"][:-1] not in unknown:
+                error = self._explain(schema, keys, detail)
                 errors.setdefault(error.place or Place(self.source), error)
+        faulty = [self._keys_of(detail) for detail in details]
+        for keys, options in shapes.items():
+            # Where several shapes would do, a fault inside the one that was written is the one to show.
+            if not any(len(other) > len(keys) and other[: len(keys)] == keys for other in faulty):
+                errors.setdefault(self.place(*keys), self._misshapen(keys, options))
         raise_all(list(errors.values()))
         raise AssertionError("a failed validation has at least one error")
 
-    def _explain(self, schema: type[BaseModel], detail: Mapping[str, Any]) -> InputError:
-        keys, kind = tuple(detail["loc"]), detail["type"]
-        name = str(keys[-1]) if keys else "the file"
+    def _keys_of(self, detail: Mapping[str, Any]) -> tuple[Key, ...]:
+        """The path to a fault, without the labels that pydantic gives to the alternatives of a union."""
+        keys, data = [], self.data
+        for key in detail["loc"]:
+            if key in (data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()):
+                keys.append(key)
+                data = data[key]
+        return (*keys, detail["loc"][-1]) if detail["type"] == "missing" else tuple(keys)
+
+    def _misshapen(self, keys: tuple[Key, ...], shapes: list[str]) -> InputError:
+        given = self.part(*keys).data
+        fault = "has the wrong shape" if isinstance(given, dict | list) else f"cannot be {str(given)[:60]!r}"
+        cure = f"Write {', or '.join(dict.fromkeys(shapes))}."
+        return self.error(keys, f"{_called(keys)} {'is empty' if given is None else fault}", cure)
+
+    def _explain(self, schema: type[BaseModel], keys: tuple[Key, ...], detail: Mapping[str, Any]) -> InputError:
+        name, kind = str(keys[-1]) if keys else "the file", detail["type"]
         if kind == "extra_forbidden":
             return self.error(keys, f"unknown key '{name}'", suggest(name, _keys_at(schema, keys[:-1])))
         if kind == "missing":
@@ -88,10 +115,13 @@ class Document:
         if kind == "literal_error":
             cure = f"Write {detail['ctx']['expected']}."
             return self.error(keys, f"'{name}' cannot be {str(detail['input'])[:60]!r}", cure)
-        if kind in _SHAPES:
-            fault = "is empty" if detail["input"] is None else "has the wrong shape"
-            return self.error(keys, f"'{name}' {fault}", f"Write {_SHAPES[kind]}.")
-        return self.error(keys, f"'{name}' is not valid", detail["msg"].removeprefix("Value error, ") + ".")
+        return self.error(keys, f"{_called(keys)} is not valid", detail["msg"].removeprefix("Value error, ") + ".")
+
+
+def _called(keys: tuple[Key, ...]) -> str:
+    if keys and isinstance(keys[-1], int):
+        return f"entry {keys[-1] + 1} of {_called(keys[:-1])}"
+    return f"'{keys[-1]}'" if keys else "the file"
 
 
 def read_document(path: Path) -> Document:
@@ -119,12 +149,22 @@ def parse_document(text: str, source: str, folder: Path = Path()) -> Document:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         place = _place(source, text, mark.line, mark.column) if mark else Place(source)
-        cure = "Indent with spaces, not tabs." if "\t" in place.text else "Check the indentation, colons and quotes."
-        raise InputError(f"this is not valid YAML: {error.problem}", place, cure) from None
+        raise InputError(f"this is not valid YAML: {error.problem}", place, _syntax_cure(error, place)) from None
     except yaml.YAMLError as error:
         raise InputError(f"this is not valid YAML: {error}", Place(source), "Remove that character.") from None
     data = None if node is None else reader.convert(node, ())
     return Document(source, data, folder, text, reader.marks)
+
+
+def _syntax_cure(error: yaml.MarkedYAMLError, place: Place) -> str:
+    if "\t" in place.text:
+        return "Indent with spaces, not tabs."
+    if "mapping values" in str(error.problem) and place.text.count(": ") > 1:
+        return "Put text that holds a colon in quotes, and several 'key: value' pairs on one line in { }."
+    begun = error.context_mark
+    if begun and begun.line + 1 != place.line and any(word in str(error.context) for word in ("flow", "quoted", "key")):
+        return f"Look at line {begun.line + 1}: a bracket, a quote, or a colon with its space may be missing there."
+    return "Check the indentation, colons and quotes, here and on the line before."
 
 
 def _place(source: str, text: str, line: int, column: int) -> Place:
@@ -169,6 +209,14 @@ class _Reader:
             return [self.convert(item, (*path, index), depth + 1) for index, item in enumerate(node.value)]
         return self.mapping(node, path, depth)
 
+    def check_bare_key(self, key: yaml.ScalarNode, in_braces: bool) -> None:
+        """Between braces, YAML reads `volume: 1,5 m3` and `volume:1` as keys with no value."""
+        if in_braces and key.value[:1].isdigit():
+            cure = "Write a decimal point and no thousands separator, such as 1333.5."
+            raise self.error(key, f"the comma before '{key.value[:60]}' ends a value", cure)
+        if in_braces and (":" in key.value or "=" in key.value):
+            raise self.error(key, f"'{key.value[:60]}' is not 'key: value'", "Write a colon, then a space.")
+
     def mapping(self, node: yaml.Node, path: tuple[Key, ...], depth: int) -> dict[str, Any]:
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
@@ -181,6 +229,8 @@ class _Reader:
                         raise self.error(key, "'<<' merges mappings only", "Point it at a mapping.")
                     merged = self.convert(base, path, depth + 1) | merged
                 continue
+            if not value.value:
+                self.check_bare_key(key, bool(node.flow_style))
             if key.value in own:
                 first = self.marks[(*path, key.value)][0] + 1
                 raise self.error(key, f"duplicate key '{key.value}', first on line {first}", "Keep one of the two.")
