@@ -1,5 +1,6 @@
 """The shipped models, plants and scenarios, and how a name or a path finds one."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -26,9 +27,9 @@ def locate(name: PathLike, kinds: Sequence[str], folder: Path = Path(), place: P
     for kind in kinds:
         if text in shipped(kind):
             return shipped(kind)[text]
-    path = folder / Path(text.replace("\\", "/")).expanduser()
+    path = folder / os.path.expanduser(text.replace("\\", "/"))
     for candidate in (folder / text, path, Path(f"{path}.yaml"), Path(f"{path}.yml")):
-        if _is_file(candidate):
+        if is_file(candidate):
             return candidate
     if path.suffix or "/" in text:
         raise InputError(f"there is no file '{path}'", place, "Check the path and its spelling.")
@@ -36,8 +37,17 @@ def locate(name: PathLike, kinds: Sequence[str], folder: Path = Path(), place: P
     raise InputError(f"no {' or '.join(kinds)} is called '{text}'", place, suggest(text, known))
 
 
-def _is_file(path: Path) -> bool:
+def shadow_note(name: str, kinds: Sequence[str], folder: Path, used: Sequence[str]) -> list[str]:
+    """A user who has copied a shipped file may think that its bare name means the copy."""
+    own = folder / f"{name}.yaml"
+    if any(name in shipped(kind) for kind in kinds) and os.path.isfile(own) and DATA not in own.resolve().parents[:2]:
+        if not any(os.path.isfile(source) and own.samefile(source) for source in used):
+            return [f"'{name}' is the shipped one. For your own file, write '{name}.yaml'."]
+    return []
+
+
+def is_file(path: Path) -> bool:
     try:
         return actual(path).is_file()
-    except OSError:  # a name too long for the file system
+    except (OSError, ValueError):  # a name that the file system cannot hold
         return False

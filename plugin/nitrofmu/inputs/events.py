@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from nitrofmu.files.document import Document
+from nitrofmu.files.errors import Place
 from nitrofmu.model.units import quantity
 from nitrofmu.solver.stepper import NEVER, SAME_TIME
 
@@ -18,6 +19,8 @@ class Period:
     end: float
     value: float
     spiked_volume: str | None = None
+    place: Place | None = None
+    description: str = ""
 
 
 def event_times(event: Document) -> tuple[float, float]:
@@ -33,7 +36,7 @@ def event_times(event: Document) -> tuple[float, float]:
     if not ends:
         return begin, NEVER
     end = quantity(data[ends[0]], "d", event.place(ends[0])) + (begin if ends == ["lasting"] else 0)
-    if end <= begin:
+    if end <= begin + 10 * SAME_TIME:
         raise event.error((ends[0],), "this event ends before it begins", "Give a later end.")
     return begin, end
 

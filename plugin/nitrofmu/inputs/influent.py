@@ -1,25 +1,29 @@
 """What a plant is fed: stated values, or a table's, as flows and components."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter
 
+from nitrofmu.files.catalog import is_file
 from nitrofmu.files.document import Document
-from nitrofmu.files.errors import InputError, Place, suggest
+from nitrofmu.files.errors import InputError, Place, noting, raise_all, suggest
 from nitrofmu.files.output import PathLike
 from nitrofmu.inputs.fractionation import REMAINDERS, describe, fractionate, read_fractions
 from nitrofmu.inputs.plant_file import InfluentEntry
 from nitrofmu.inputs.scenario_file import Recipe, Setting, settings_in
 from nitrofmu.inputs.tables import Table, read_table
+from nitrofmu.inputs.tables.names import folded, spellings
 from nitrofmu.model.components import Component, shared_components
-from nitrofmu.model.units import quantity
+from nitrofmu.model.units import quantity, split_quantity
 
 TOTALS = {"COD": "g COD/m3", "TKN": "g N/m3"}
 _USUAL_ALKALINITY = 7.0  # mol/m3, as in BSM1
-_ALIASES = {"sno": "S_NO3", "flow": "Q"}
+_HIGH_ALKALINITY = 150.0  # mol/m3: more than reject water has, and what sewage has in g CaCO3/m3
 _ROUNDING = 1e-9
 
 
@@ -61,7 +65,8 @@ class Influent:
     place: Place
     diurnal: list[Setting] | None = None
     series: Series | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # on the table
+    replaces: bool = False  # concentrations that the plant states, and these do not
 
     def constants(self) -> tuple[dict[str, float], list[str]]:
         """The stated flow and every component, and what was assumed to get them."""
@@ -72,6 +77,15 @@ class Influent:
         if "S_ALK" in self.components and "S_ALK" not in parts:
             parts["S_ALK"] = _USUAL_ALKALINITY
             notes.append(f"The influent states no alkalinity: {_USUAL_ALKALINITY:g} mol/m3 is assumed.")
+        if parts.get("S_ALK", 0.0) > _HIGH_ALKALINITY:
+            notes.append(
+                f"The influent's S_ALK is {parts['S_ALK']:g} mol/m3. If that is in g CaCO3/m3, write the unit."
+            )
+        if self.replaces:
+            notes.append(
+                "The scenario's influent replaces all of the plant's concentrations. "
+                "To change only some, write them as 'set: {influent.S_NH: 40}'."
+            )
         values = {name: parts.get(name, 0.0) for name in ["Q", *self.components]}
         values |= {name: max(values[name], 0.0) for name in REMAINDERS if name in values}
         return values, notes + _left_over(parts, self.components)
@@ -97,32 +111,60 @@ def read_influent(
         return next((entry.part(key) for entry in entries if entry.data.get(key) is not None), None)
 
     place = entries[0].place() if entries else recipe.layers[-1].place()
-    pattern = first("diurnal")
-    influent = Influent(components, nitrogen, read_fractions(first("fractions")), {}, place)
+    influent, named = Influent(components, nitrogen, read_fractions(first("fractions")), {}, place), None
     for entry in reversed(entries):
-        names = {key: _known(key, entry, components) for key in entry.data if key not in InfluentEntry.model_fields}
-        if len(set(names.values())) < len(names):
-            raise entry.error((), "a component is given twice, in two spellings", "Keep one of the two.")
-        if set(names.values()) - {"Q"}:
-            influent = replace(influent, stated={key: value for key, value in influent.stated.items() if key == "Q"})
-        for key, name in names.items():
-            influent = influent.stating(name, entry.data[key], entry.place(key))
+        influent = _with_stated(influent, entry)
+        if entry.data.get("table") is not None or entry.data.keys() - InfluentEntry.model_fields.keys():
+            named = entry if entry.data.get("table") is not None else None
 
-    named, reading = first("table"), first("read")
+    pattern, reading = first("diurnal"), first("read")
     if table is None and named is not None:
-        table, options = (
-            named.folder / str(named.data).replace("\\", "/"),
-            options or (reading and reading.data) or None,
-        )
+        table, options = _table_path(named.part("table")), options or (reading and reading.data) or None
     if table is not None:
-        influent = _with_table(influent, Path(table), options)
-    elif pattern is not None:
+        influent = with_table(influent, Path(table), options)
+    elif options:
+        raise InputError("there is no table for these options", Place(", ".join(options)), "Add --influent FILE.")
+    elif pattern is not None and isinstance(pattern.data, Mapping):
         influent = replace(influent, diurnal=settings_in(pattern, "influent.diurnal."))
+    elif pattern is not None and TypeAdapter(bool).validate_python(pattern.data):
+        influent = replace(influent, diurnal=[])
     if "Q" not in influent.stated and not (influent.series and "Q" in influent.series.columns):
         raise InputError(
             "the influent has no flow", place, "Add 'influent: {Q: 18446 m3/d}', or a column Q to its table."
         )
+    influent.constants()  # refuses totals that cannot hold their parts
     return influent
+
+
+def _with_stated(influent: Influent, entry: Document) -> Influent:
+    fresh, errors = replace(influent, stated={}), list[InputError]()
+    for key in (key for key in entry.data if key not in InfluentEntry.model_fields):
+        with noting(errors):
+            name, given = _known(key, entry, influent.components), entry.data[key]
+            if name in fresh.stated:
+                raise entry.error((key,), f"{name} is given twice, in two spellings", "Keep one of the two.")
+            if not isinstance(given, str):
+                raise entry.error((key,), f"'{key}' needs one value", "Write a number, or put a series in a 'table'.")
+            fresh = fresh.stating(name, given, entry.place(key))
+            if name == "S_ALK" and folded(key) != "salk" and not split_quantity(given)[1]:
+                raise entry.error((key,), "the alkalinity has no unit", "Write it in mol/m3, or in g CaCO3/m3.")
+    for total, rest in (("COD", {"X_S"}), ("TKN", {"S_ND", "X_ND"})):
+        if {total, *rest} <= fresh.stated.keys():
+            problem = f"{total} is given with {' and '.join(sorted(rest))}, so nothing can take the rest of it"
+            errors.append(entry.error((total,), problem, f"Remove {total}, or {max(rest)}."))
+    raise_all(errors)
+    if fresh.stated.keys() <= {"Q"}:
+        return replace(influent, stated=influent.stated | fresh.stated)
+    flow = {name: value for name, value in influent.stated.items() if name == "Q"}
+    lost = influent.stated.keys() - fresh.stated.keys() - {"Q"} and not fresh.stated.keys() >= TOTALS.keys()
+    return replace(fresh, stated=flow | fresh.stated, replaces=bool(lost))
+
+
+def _table_path(named: Document) -> Path:
+    path = named.folder / Path(os.path.expanduser(named.data.replace("\\", "/")))
+    if not is_file(path):
+        raise named.error((), f"there is no file '{path}'", "A path counts from the folder of this file.")
+    return path
 
 
 def _units(components: Mapping[str, Component]) -> dict[str, str]:
@@ -131,14 +173,18 @@ def _units(components: Mapping[str, Component]) -> dict[str, str]:
 
 def _known(key: str, entry: Document, components: Mapping[str, Component]) -> str:
     names = list(_units(components))
-    spellings = _ALIASES | {name.replace("_", "").lower(): name for name in names}
-    name = key if key in names else spellings.get(key.replace("_", "").lower())
-    if name is None:
-        raise entry.error((key,), f"the influent has no '{key}'", suggest(key, [*names, *InfluentEntry.model_fields]))
-    return name
+    ranks = {name: rank for name in names if (rank := spellings(name).get(folded(key))) is not None}
+    if key in names or ranks:
+        return key if key in names else min(ranks, key=ranks.__getitem__)
+    cure = suggest(key, [*names, *InfluentEntry.model_fields])
+    if any(folded(key) in spellings(name) for name in ("BOD5", "TSS", "VSS", "TN")):
+        cure = "It follows from COD, TKN and their 'fractions'. Remove it; 'nitrofmu check' shows what they give."
+    elif folded(key) in spellings("temperature"):
+        cure = "Write 'temperature' at the top of the file, not indented."
+    raise entry.error((key,), f"the influent has no '{key[:60]}'", cure)
 
 
-def _with_table(influent: Influent, path: Path, options: Mapping[str, Any] | None) -> Influent:
+def with_table(influent: Influent, path: Path, options: Mapping[str, Any] | None) -> Influent:
     components = influent.components
     wanted = {name: unit for name, unit in _units(components).items() if name in ("Q", *TOTALS, *components)}
     table = read_table(path, wanted | {"temperature": "degC"}, options, usual_sheet="influent").filled()

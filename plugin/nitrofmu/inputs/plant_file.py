@@ -20,7 +20,7 @@ class InfluentEntry(Open):
 
     table: str | None = Field(None, description="A CSV, TSV or xlsx file of flows and concentrations over time.")
     read: TableOptions | None = Field(None, description="How to read the table, where it does not say itself.")
-    diurnal: dict[str, str] | None = Field(None, description="A daily pattern: flow, strength, peak, second_harmonic.")
+    diurnal: dict[str, str] | bool | None = Field(None, description="A daily pattern: its settings, or yes or no.")
     fractions: dict[str, str] | None = Field(None, description="Shares of COD and of TKN by component.")
 
 

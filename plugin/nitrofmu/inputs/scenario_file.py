@@ -1,54 +1,21 @@
-"""The keys of a scenario file, and how a scenario, those it is based on and its plant combine."""
+"""How a scenario, those it is based on and its plant combine."""
 
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
-
-from pydantic import Field
+from typing import Any
 
 from nitrofmu.files.catalog import locate
-from nitrofmu.files.document import Document, Strict, read_document
-from nitrofmu.files.errors import InputError, Place
+from nitrofmu.files.document import Document, read_document
+from nitrofmu.files.errors import InputError, Place, noting, raise_all
 from nitrofmu.files.output import PathLike
-from nitrofmu.inputs.plant_file import Conditions, PlantFile
+from nitrofmu.inputs.kinds import checked, kind_of
+
+__all__ = ["Recipe", "Setting", "given_settings", "kind_of", "read_recipe", "settings_in"]
 
 _LONGEST_CHAIN = 10
-
-
-class EventEntry(Strict):
-    at: str = Field(description="When it begins, in days from the start.")
-    until: str | None = Field(None, description="When the earlier values return.")
-    lasting: str | None = Field(None, description="How long it lasts, in place of 'until'.")
-    description: str = ""
-    set: dict[str, Any] = Field({}, description="New values, by the keys that --set takes.")
-    add: dict[str, Any] = Field({}, description="A spike: a rise of concentration, such as tank.S_NH: 10.")
-
-
-class ScenarioFile(Conditions):
-    kind: Literal["scenario"] = "scenario"
-    based_on: str | None = Field(None, description="A scenario whose keys hold wherever this one is silent.")
-    plant: str | dict[str, Any] | None = Field(None, description="A shipped plant, a plant file, or its keys.")
-    batch: str | None = Field(None, description="In place of a plant: a model, to run its batch test.")
-    days: str | None = Field(None, description="Length of the run.")
-    interval: str | None = Field(None, description="Time between rows of results.")
-    start: Literal["steady", "cyclic", "given"] | None = Field(None, description="The starting state.")
-    start_influent: Literal["table", "plant"] | None = Field(
-        None, description="With a table: start on its flow-weighted mean (default), or on the plant's own influent."
-    )
-    evaluate_from: str | None = Field(None, description="The day from which the summary's means count.")
-    tolerance: str | None = Field(None, description="Relative error allowed in one step.")
-    set: dict[str, Any] = Field({}, description="Overrides, by the keys that --set takes.")
-    events: list[EventEntry] | None = None
-
-
-class ParameterFile(Strict):
-    """Values for a run or a build, such as a fit gives."""
-
-    format: int = 1
-    kind: Literal["parameters"] = "parameters"
-    description: str = ""
-    set: dict[str, Any] = Field(description="Values, by the keys that --set takes.")
+_ONLY_FOR_PLANTS = ("models", "influent", "limits", "start_influent")
 
 
 @dataclass(frozen=True)
@@ -88,64 +55,89 @@ class Recipe:
 
 def settings_in(mapping: Document, prefix: str = "") -> list[Setting]:
     """Nested keys become dotted ones."""
-    found = []
+    found: dict[str, Setting] = {}
     for key, value in mapping.data.items():
-        if isinstance(value, Mapping):
-            found += settings_in(mapping.part(key), f"{prefix}{key}.")
-        elif value is None or isinstance(value, list):
+        if value is None or isinstance(value, list):
             raise mapping.error((key,), f"'{key}' needs one value", "Write a number and its unit, or remove the key.")
-        else:
-            found.append(Setting(f"{prefix}{key}", value, mapping.place(key)))
-    return found
+        own = Setting(f"{prefix}{key}", value, mapping.place(key))
+        for setting in settings_in(mapping.part(key), f"{own.key}.") if isinstance(value, Mapping) else [own]:
+            if found.setdefault(setting.key, setting) is not setting:
+                raise InputError(f"'{setting.key}' is given twice", setting.place, "Keep one of the two.")
+    return list(found.values())
 
 
 def given_settings(values: Mapping[str, Any] | None, parameters: PathLike | None = None) -> list[Setting]:
     """A parameter file's values, then those of `--set`."""
-    found = []
+    if not isinstance(values, Mapping | None):
+        raise InputError("is not a mapping", Place("set"), 'Write it as {"temperature": "12 degC"}.')
+    found: list[Setting] = []
     if parameters is not None:
-        document = read_document(Path(parameters))
-        document.validate(ParameterFile)
+        problems: list[InputError] = []
+        document = checked(read_document(Path(parameters)), "parameters", problems)
+        raise_all(problems)
         found = settings_in(document.part("set"))
     return found + [Setting(str(key).strip(), value, Place(f"--set {key}")) for key, value in (values or {}).items()]
 
 
-def kind_of(document: Document) -> str:
-    keys = document.data.keys()
-    if document.data.get("kind") in ("model", "plant", "scenario", "parameters"):
-        return str(document.data["kind"])
-    if keys & {"processes", "sets", "parameters", "extends", "components"}:
-        return "model"
-    return "plant" if keys & {"units", "pipes"} else "scenario"
-
-
 def read_recipe(
-    source: PathLike | Mapping[str, Any], kinds: tuple[str, ...] = ("scenario", "plant", "model")
+    source: PathLike | Mapping[str, Any],
+    kinds: tuple[str, ...] = ("scenario", "plant", "model"),
+    problems: list[InputError] | None = None,
 ) -> Recipe:
-    """A plant counts as a scenario with every default, and a model as its batch test."""
+    """A plant counts as a scenario with every default, and a model as its batch test.
+
+    With `problems`, faults that leave the rest readable join that list, for the caller to raise.
+    """
+    found = [] if problems is None else problems
+    with noting(found):
+        recipe = _recipe(source, kinds, found)
+        if problems is not None or not found:
+            return recipe
+    raise_all(found)
+    raise AssertionError("a recipe that was not returned has a problem")
+
+
+def _recipe(source: PathLike | Mapping[str, Any], kinds: tuple[str, ...], problems: list[InputError]) -> Recipe:
     if isinstance(source, Mapping):
-        name, document = "scenario", Document("the scenario", dict(source))
+        name, document = "scenario", Document("the scenario", _as_written(source))
     else:
         path = locate(source, kinds)
         name, document = path.stem, read_document(path)
     kind = kind_of(document)
     if kind == "parameters":
         raise InputError("is a parameter file", document.place(), "Name a scenario, and give this with --parameters.")
-    if kind == "model":
+    if kind == "model" and not isinstance(source, Mapping):
         return Recipe(name, [Document(document.source, {"batch": document.source})], None)
-    layers = [] if kind == "plant" else _chain(document)
+    layers = [] if kind == "plant" else _chain(document, problems)
     plant = document if kind == "plant" else _plant_of(layers)
-    if plant is not None:
-        plant.validate(PlantFile)
-    return Recipe(name, layers if plant is None else [*layers, plant], plant)
+    if plant is None:
+        problems += [
+            layer.error((key,), f"a batch test has no '{key}'", "Remove it. 'set' changes the vessel and its contents.")
+            for layer in layers
+            for key in _ONLY_FOR_PLANTS
+            if key in layer.data
+        ]
+        return Recipe(name, layers, None)
+    plant = checked(plant, "plant", problems)
+    return Recipe(name, [*layers, plant], plant)
 
 
-def _chain(document: Document) -> list[Document]:
-    layers = [document]
-    while base := layers[-1].validate(ScenarioFile).based_on:
-        place = layers[-1].place("based_on")
+def _as_written(data: Any) -> Any:
+    """Python's values as a file would hold them: every scalar is text."""
+    if isinstance(data, Mapping):
+        return {str(key): _as_written(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_as_written(value) for value in data]
+    return None if data is None else os.fspath(data) if isinstance(data, os.PathLike) else str(data)
+
+
+def _chain(document: Document, problems: list[InputError]) -> list[Document]:
+    layers = [checked(document, "scenario", problems)]
+    while "based_on" in layers[-1].data:
         if len(layers) > _LONGEST_CHAIN:
-            raise InputError("scenarios are based on each other without end", place, "Remove one 'based_on'.")
-        layers.append(read_document(locate(base, ["scenario"], layers[-1].folder, place)))
+            problem = f"'based_on' leads in a circle, or through more than {_LONGEST_CHAIN} scenarios"
+            raise layers[-1].error(("based_on",), problem, "Remove one 'based_on'.")
+        layers.append(checked(_named(layers[-1], "based_on", "scenario"), "scenario", problems))
     return layers
 
 
@@ -157,9 +149,18 @@ def _plant_of(layers: list[Document]) -> Document | None:
         if isinstance(plant, Mapping):
             return replace(layer.part("plant"), data=dict(plant))
         if plant is not None:
-            return read_document(locate(plant, ["plant"], layer.folder, layer.place("plant")))
+            return _named(layer, "plant", "plant")
         if batch is not None:
             return None
     raise InputError(
         "'plant' is missing", Place(layers[0].source, 1), "Add 'plant: intermittent', or a plant file's path."
     )
+
+
+def _named(layer: Document, key: str, kind: str) -> Document:
+    name = layer.data[key]
+    document = read_document(locate(name, [kind], layer.folder, layer.place(key)))
+    if (found := kind_of(document)) != kind:
+        cure = f"Name a {kind} here: 'plant' takes a plant, and 'based_on' a scenario."
+        raise layer.error((key,), f"'{name}' is a {found} file, not a {kind}", cure)
+    return document

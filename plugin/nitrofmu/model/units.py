@@ -81,6 +81,8 @@ def split_quantity(value: Any) -> tuple[float, str]:
     if match and re.match(r",\d|\d{3}\b|['’_]\d", match[2]):
         cure = "Write a decimal point and no thousands separator, such as 1333.5."
         raise InputError(f"'{text[:60]}' has a comma or separator in its number", cure=cure)
+    if match and re.match(r":\d", match[2]):
+        raise InputError(f"'{text[:60]}' is a clock time", cure="Write it in hours, such as '6.5 h' for 06:30.")
     if not match or not math.isfinite(float(match[1])):
         raise InputError(f"'{text[:60]}' is not a number", cure="Write a number and its unit, such as '1333 m3'.")
     return float(match[1]), match[2]
@@ -215,5 +217,5 @@ def _normal_spelling(text: str) -> str:
     text = re.sub(r"\b(m?g|kg)(?=N[HO]|CaCO3|HCO3|" + _BASIS + ")", r"\1 ", text)
     text = re.sub(r"\b(?:NH[34]?|NO[23x])[- ]?N\b", "N", text)
     text = re.sub(r"^(.*?)(/.*?)\s+(?:as )?(CaCO3|HCO3|N)$", r"\1 \3\2", text) if "g/g" not in text else text
-    text = text.replace("μ", "u").replace("%", "percent").replace(" per ", "/")
+    text = re.sub(r"(^| )per ", "/", text.replace("μ", "u").replace("%", "percent"))
     return "1" if text in ("", "-") else re.sub(r"[.·⋅∙]|(?<=g)-(?=[A-Z])", " ", text)

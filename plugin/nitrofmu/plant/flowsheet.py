@@ -3,16 +3,18 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from nitrofmu.files import limits
 from nitrofmu.files.document import Document
-from nitrofmu.files.errors import InputError, Place, raise_all, suggest
+from nitrofmu.files.errors import InputError, Place, noting, raise_all, suggest
 from nitrofmu.inputs.plant_file import CONTROL_UNITS, WATER_UNITS, UnitEntry
 from nitrofmu.inputs.scenario_file import Setting, settings_in
 
 INFLUENT, EFFLUENT, WASTE = "influent", "effluent", "waste"
 SINKS = (EFFLUENT, WASTE)
 _RESERVED = {INFLUENT, *SINKS, "plant", "start", "temperature", "time", "solver", "der", "scenario"}
+_OTHER_WORDS = dict.fromkeys(("reactor", "cstr", "basin"), "tank") | {"settler": "takacs_clarifier", "pid": "pi"}
 _CLARIFIER = ("overflow", "underflow", "waste")
 _OUTLETS = {"splitter": ("main", "side"), "ideal_clarifier": _CLARIFIER, "takacs_clarifier": _CLARIFIER}
 
@@ -63,9 +65,10 @@ def read_units(plant: Document, models: Mapping[str, object]) -> dict[str, Spec]
             errors.append(document.error((), f"the name '{name}' is taken", "Call this unit something else."))
         elif kind not in schemas:
             problem = f"'{kind[:60]}' is not a type of unit" if "type" in document.data else f"'{name}' has no 'type'"
-            errors.append(document.error(("type",), problem, suggest(kind, schemas)))
+            errors.append(document.error(("type",), problem, suggest(_OTHER_WORDS.get(kind.lower(), kind), schemas)))
         else:
-            specs[name] = Spec(name, document.validate(schemas[kind]), document)
+            with noting(errors):
+                specs[name] = Spec(name, document.validate(schemas[kind]), document)
     raise_all(errors)
     if not any(spec.type == "tank" for spec in specs.values()):
         raise units.error((), "the plant has no tank", "Add one, such as 'tank: {type: tank, volume: 1000 m3}'.")
@@ -81,16 +84,20 @@ def read_pipes(plant: Document, specs: Mapping[str, Spec]) -> list[Pipe]:
     ):
         return []  # batch vessels
     outlets[INFLUENT] = ("outlet",)
+    if not plant.data.get("pipes"):
+        raise plant.error(("pipes",), "the plant has no pipes", "Add 'pipes: [influent -> tank -> effluent]', or more.")
     pipes: list[Pipe] = []
-    for index, line in enumerate(plant.data.get("pipes") or []):
+    errors: list[InputError] = []
+    for index, line in enumerate(plant.data["pipes"]):
         place = plant.place("pipes", index)
-        stops = [stop.strip().partition(".") for stop in re.split(r"-+>|→", line)]
-        if len(stops) < 2 or stops[-1][2]:
-            raise InputError(
-                f"'{line[:80]}' is not a pipe", place, "Write 'tank -> clarifier' or 'clarifier.underflow -> tank'."
-            )
-        for (source, _, outlet), (target, _, _) in zip(stops, stops[1:], strict=False):
-            pipes.append(_pipe(source, outlet, target, place, outlets, pipes))
+        stops = [stop.strip().partition(".") for stop in re.split(r"[-–—=]+\s?>|[→⟶➔]", line)]
+        with noting(errors):
+            if len(stops) < 2 or stops[-1][2] or not all(stop[0] for stop in stops):
+                cure = "Write 'tank -> clarifier' or 'clarifier.underflow -> tank'."
+                raise InputError(f"'{line[:80]}' is not a pipe", place, cure)
+            for (source, _, outlet), (target, _, _) in pairwise(stops):
+                pipes.append(_pipe(source, outlet, target, place, outlets, pipes))
+    raise_all(errors)
     _check_connected(plant, specs, outlets, pipes)
     return _torn(pipes, specs)
 
@@ -119,6 +126,9 @@ def _check_connected(
     plant: Document, specs: Mapping[str, Spec], outlets: Mapping[str, tuple[str, ...]], pipes: list[Pipe]
 ) -> None:
     errors, piped, fed = [], {(pipe.source, pipe.outlet) for pipe in pipes}, _reached(INFLUENT, pipes)
+    targets = {pipe.target for pipe in pipes}
+    # One loose pipe dries everything after it, so name only the units that nothing leads to.
+    dry = outlets.keys() - targets - fed or (outlets.keys() - fed if (INFLUENT, "outlet") in piped else set())
     for name, own in outlets.items():
         place = specs[name].document.place() if name in specs else plant.place("pipes")
         for outlet in own:
@@ -126,7 +136,7 @@ def _check_connected(
             if (name, outlet) not in piped and not optional:
                 spelt = name if outlet == "outlet" else f"{name}.{outlet}"
                 errors.append(InputError(f"no pipe leaves '{spelt}'", place, f"Add '{spelt} -> ...' under 'pipes'."))
-        if name not in fed:
+        if name in dry:
             errors.append(
                 InputError(f"no water from the influent reaches '{name}'", place, f"Add '... -> {name}' under 'pipes'.")
             )

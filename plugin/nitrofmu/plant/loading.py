@@ -1,28 +1,38 @@
 """From files and options to a `Scenario`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from nitrofmu.blocks.mixture import MEASURES, Mixture
-from nitrofmu.blocks.reactor import DOSE
 from nitrofmu.files import limits
+from nitrofmu.files.catalog import FOLDERS, shadow_note
 from nitrofmu.files.document import Document
-from nitrofmu.files.errors import InputError, Place, suggest
+from nitrofmu.files.errors import InputError, Place, noting, raise_all, suggest
 from nitrofmu.files.output import PathLike
-from nitrofmu.inputs.events import Period, event_times
 from nitrofmu.inputs.influent import read_influent
-from nitrofmu.inputs.scenario_file import Recipe, Setting, given_settings, read_recipe, settings_in
+from nitrofmu.inputs.scenario_file import Recipe, Setting, given_settings, read_recipe
+from nitrofmu.inputs.tables.names import folded, spellings
 from nitrofmu.model.kinetics import Kinetics
-from nitrofmu.model.units import SECONDS_PER_DAY, quantity
+from nitrofmu.model.units import quantity
 from nitrofmu.plant.assembly import Plant
-from nitrofmu.plant.models import contents_by_component, is_set_choice, load_models
+from nitrofmu.plant.flowsheet import INFLUENT
+from nitrofmu.plant.models import is_set_choice, load_models, nitrogen_contents
+from nitrofmu.plant.periods import read_periods
 from nitrofmu.plant.scenario import START, TEMPERATURE, Scenario, as_text
+from nitrofmu.plant.unit_types import lone_faults
 from nitrofmu.solver.stepper import TOLERANCE
 
-_SPIKE = 1 / SECONDS_PER_DAY  # a spike is dosed over one second, so that the balances see it like any dose
 _DAYS = 7.0
 _BATCH_VOLUME = "1 L"
+# Unit, lowest and highest value.
+_RANGES = {
+    "days": ("d", 1e-6, limits.DAYS),
+    "interval": ("d", 1e-6, limits.DAYS),
+    "evaluate_from": ("d", 0.0, limits.DAYS),
+    "tolerance": ("1", 1e-10, 1e-2),
+}
 
 
 def load_scenario(
@@ -35,56 +45,77 @@ def load_scenario(
     parameters: PathLike | None = None,
 ) -> Scenario:
     """`source` is a shipped name, a path, or the keys of a scenario file."""
-    recipe = source if isinstance(source, Recipe) else read_recipe(source)
-    settings = recipe.settings() + given_settings(set, parameters)
+    repeat = {
+        "scenario": source.name
+        if isinstance(source, Recipe)
+        else source
+        if isinstance(source, Mapping)
+        else str(source),
+        "influent": None if influent is None else str(influent),
+        "table": table and dict(table),
+        "parameters": None if parameters is None else str(parameters),
+    }
+    problems: list[InputError] = []
+    with noting(problems):
+        recipe = source if isinstance(source, Recipe) else read_recipe(source, problems=problems)
+        settings = recipe.settings() + given_settings(set, parameters)
+        scenario = _scenario(recipe, settings, days, influent, table, problems)
+    raise_all(problems)
+    remarks = _shadow_notes(source, recipe)
+    return replace(scenario, repeat=repeat | {"set": as_text(set)}, remarks=remarks)
+
+
+def _scenario(
+    recipe: Recipe,
+    settings: list[Setting],
+    days: float | str | None,
+    influent: PathLike | None,
+    table: Mapping[str, Any] | None,
+    problems: list[InputError],
+) -> Scenario:
+    """Each part that does not need a faulty one is still checked. With any `problems` the result is of no use."""
+    numbers, limited, feed = _numbers(recipe, days, problems), {}, None
     models = load_models(recipe, settings)
     mixture = Mixture(models)
     document, first_settings = (recipe.plant, []) if recipe.plant else _batch_vessel(models[0], recipe.layers[0])
-
-    feed = None
+    with noting(problems):
+        limited = _limits(recipe.first("limits"), mixture)
     if document.data.get("pipes"):
-        nitrogen = {name: n for model in models for name, n in contents_by_component(model, "nitrogen").items()}
-        feed = read_influent(recipe, mixture.components, nitrogen, influent, table)
+        with noting(problems):
+            feed = read_influent(recipe, mixture.components, nitrogen_contents(models), influent, table)
+        if feed is None:  # what is set of an influent that cannot be read cannot be judged
+            settings = [setting for setting in settings if not setting.key.startswith(f"{INFLUENT}.")]
     elif influent is not None:
         raise InputError("a batch test has no influent", Place("--influent"), "Leave the option out, or run a plant.")
     series, diurnal = (feed.series, feed.diurnal) if feed else (None, None)
-    plant = Plant(document, mixture, diurnal is not None, list(series.columns) if series else ())
+    try:
+        plant = Plant(document, mixture, diurnal is not None, list(series.columns) if series else ())
+    except InputError:
+        problems += lone_faults(document, mixture)
+        raise
 
     batch = None if recipe.plant else models[0].batch
     switches = any(discrete.name.endswith(".on") for discrete in plant.system.discretes)
+    usual = {"days": _DAYS, "interval": 1 / 288 if switches else 1 / 96, "evaluate_from": 0.0, "tolerance": TOLERANCE}
+    numbers = usual | ({"days": batch.days, "interval": batch.interval} if batch else {}) | numbers
     scenario = Scenario(
         name=recipe.name,
         description=recipe.text("description", models[0].description if batch else ""),
         plant=plant,
         influent=feed,
-        days=_number(recipe, "days", batch.days if batch else _DAYS, given=days),
-        interval=_number(recipe, "interval", batch.interval if batch else 1 / 288 if switches else 1 / 96),
+        days=numbers["days"],
+        interval=numbers["interval"],
         start=recipe.text("start", "given" if not feed else "cyclic" if switches or diurnal is not None else "steady"),
         start_on_table=recipe.text("start_influent") != "plant",
-        evaluate_from=_number(recipe, "evaluate_from", 0.0, lowest=0.0),
-        tolerance=_number(recipe, "tolerance", TOLERANCE, "1", lowest=1e-10, highest=1e-2),
-        limits=_limits(recipe.first("limits"), mixture),
-        repeat={
-            "scenario": recipe.name
-            if isinstance(source, Recipe)
-            else source
-            if isinstance(source, Mapping)
-            else str(source),
-            "influent": None if influent is None else str(influent),
-            "table": table and dict(table),
-            "parameters": None if parameters is None else str(parameters),
-            "set": as_text(set),
-        },
+        evaluate_from=numbers["evaluate_from"],
+        tolerance=numbers["tolerance"],
+        limits=limited,
     )
-    _check_size(scenario, recipe)
-    if TEMPERATURE in plant.settings and not (batch or (series and series.temperature is not None)):
-        if all(setting.key != TEMPERATURE for setting in settings):
-            raise document.error((), "'temperature' is missing", "Add it, such as 'temperature: 12 degC'.")
+    problems += _misfits(scenario, recipe, settings)
     own = [setting for spec in plant.specs.values() for setting in spec.settings] + (diurnal or [])
     given = [setting for setting in settings if not is_set_choice(setting.key)]
-    return replace(scenario, periods=_periods(recipe.first("events"), scenario)).overridden(
-        own + first_settings + given
-    )
+    periods = read_periods(recipe.first("events"), scenario, problems)
+    return replace(scenario, periods=periods).overridden(own + first_settings + given)
 
 
 def _batch_vessel(model: Kinetics, origin: Document) -> tuple[Document, list[Setting]]:
@@ -97,25 +128,18 @@ def _batch_vessel(model: Kinetics, origin: Document) -> tuple[Document, list[Set
     ]
 
 
-def _number(
-    recipe: Recipe,
-    key: str,
-    default: float,
-    unit: str = "d",
-    lowest: float = 1e-6,
-    highest: float = limits.DAYS,
-    given: Any = None,
-) -> float:
-    entry = recipe.first(key)
-    if given is None and entry is None:
-        return default
-    value, place = (entry.data, entry.place()) if given is None and entry else (given, Place(f"--{key}"))
-    number = quantity(value, unit, place)
-    if not lowest <= number <= highest:
-        raise InputError(
-            f"'{key}' cannot be {value}", place, f"Give {lowest:g} to {highest:g}{' d' if unit == 'd' else ''}."
-        )
-    return number
+def _numbers(recipe: Recipe, days: float | str | None, problems: list[InputError]) -> dict[str, float]:
+    stated = {key: (entry.data, entry.place()) for key in _RANGES if (entry := recipe.first(key))}
+    numbers = {}
+    for key, (value, place) in (stated if days is None else stated | {"days": (days, Place("--days"))}).items():
+        unit, lowest, highest = _RANGES[key]
+        with noting(problems):
+            number = quantity(value, unit, place)
+            if not lowest <= number <= highest:
+                cure = f"Give {lowest:g} to {highest:g}{' d' if unit == 'd' else ''}."
+                raise InputError(f"'{key}' cannot be {value}", place, cure)
+            numbers[key] = number
+    return numbers
 
 
 def _limits(entry: Document | None, mixture: Mixture) -> dict[str, float]:
@@ -124,36 +148,45 @@ def _limits(entry: Document | None, mixture: Mixture) -> dict[str, float]:
     units = {name: item.unit for name, item in mixture.components.items()} | {
         name: unit for name, (unit, _) in MEASURES.items()
     }
-    for name in entry.data.keys() - units.keys():
-        raise entry.error((name,), f"the effluent has no '{name}'", suggest(name, units))
-    return {name: quantity(value, units[name], entry.place(name)) for name, value in entry.data.items()}
+    limited, errors = {}, list[InputError]()
+    for name, value in entry.data.items():
+        with noting(errors):
+            if name not in units:
+                usual = next((known for known in units if folded(name) in spellings(known)), name)
+                raise entry.error((name,), f"the effluent has no '{name}'", suggest(usual, units))
+            limited[name] = quantity(value, units[name], entry.place(name))
+            if limited[name] < 0:
+                raise entry.error((name,), f"the limit on {name} is negative", "Give zero or more.")
+    raise_all(errors)
+    return limited
 
 
-def _check_size(scenario: Scenario, recipe: Recipe) -> None:
+def _misfits(scenario: Scenario, recipe: Recipe, settings: list[Setting]) -> Iterator[InputError]:
+    """Keys that are each valid, but do not go with this plant."""
+    plant, series = scenario.plant, scenario.influent.series if scenario.influent else None
     rows = scenario.days / scenario.interval
-    columns = sum(variable.exposure == "result" for variable in scenario.plant.block.variables.values())
+    columns = sum(variable.exposure == "result" for variable in plant.block.variables.values())
     if rows > limits.OUTPUT_ROWS or rows * columns > limits.OUTPUT_VALUES:
         limit = f"{limits.OUTPUT_ROWS:,} rows or {limits.OUTPUT_VALUES:,} values"
         problem = f"{rows:,.0f} rows of {columns} results pass the limit of {limit}"
-        raise InputError(
-            problem, (recipe.first("interval") or recipe.layers[0]).place(), "Lengthen 'interval', or run fewer days."
-        )
+        place = (recipe.first("interval") or recipe.layers[0]).place()
+        yield InputError(problem, place, "Lengthen 'interval', or run fewer days.")
+    if not plant.pipes and scenario.start != "given" and (start := recipe.first("start")):
+        yield start.error((), f"a batch test has no {scenario.start} state", "Remove 'start'.")
+    if recipe.plant and not plant.pipes and (stated := recipe.first("influent")):
+        yield stated.error((), "the plant has no pipes for this influent", "Add 'pipes' to the plant.")
+    known = not recipe.plant or (series is not None and series.temperature is not None)
+    unread = bool(plant.pipes) and scenario.influent is None
+    if TEMPERATURE in plant.settings and not (known or unread or any(item.key == TEMPERATURE for item in settings)):
+        yield plant.document.error((), "'temperature' is missing", "Add it, such as 'temperature: 12 degC'.")
 
 
-def _periods(events: Document | None, scenario: Scenario) -> list[Period]:
-    periods, plant = [], scenario.plant
-    for event in (events.part(index) for index in range(len(events.data))) if events else ():
-        begin, end = event_times(event)
-        for change in settings_in(event.part("set")) if event.data.get("set") else ():
-            variable = scenario.setting(change.key, change.place, running=True)
-            periods.append(Period(variable.name, begin, end, variable.checked(change.value, change.place)))
-        for spike in settings_in(event.part("add")) if event.data.get("add") else ():
-            key = spike.key if "." in spike.key else f"{plant.tanks[0]}.{spike.key}"
-            known = [f"{tank}.{name}" for tank in plant.tanks for name in plant.mixture.names]
-            if key not in known:
-                raise InputError(f"'{spike.key}' is not a component in a tank", spike.place, suggest(key, known))
-            tank, _, component = key.partition(".")
-            dose = scenario.setting(f"{tank}.{DOSE}{component}", spike.place)
-            rise = plant.block.variables[key].checked(spike.value, spike.place)
-            periods.append(Period(dose.name, begin, begin + _SPIKE, rise, f"{tank}.volume"))
-    return periods
+def _shadow_notes(source: object, recipe: Recipe) -> list[str]:
+    used = [layer.source for layer in recipe.layers]
+    notes = shadow_note(source, list(FOLDERS), Path(), used) if isinstance(source, str) else []
+    for key, kind in (("based_on", "scenario"), ("plant", "plant"), ("batch", "model"), ("models", "model")):
+        entry = recipe.first(key)
+        if entry is not None and (key == "models" or isinstance(entry.data, str)):
+            for name in entry.data if key == "models" else [entry.data]:
+                notes += shadow_note(name, [kind], entry.folder, used)
+    return notes

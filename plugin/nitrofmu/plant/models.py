@@ -7,9 +7,10 @@ from pathlib import Path
 import casadi as ca
 import numpy as np
 
+from nitrofmu.files import limits
 from nitrofmu.files.catalog import shipped
 from nitrofmu.files.document import Document
-from nitrofmu.files.errors import InputError, Place, suggest
+from nitrofmu.files.errors import InputError, Place, noting, raise_all, suggest
 from nitrofmu.inputs.scenario_file import Recipe, Setting
 from nitrofmu.model.components import CONTENTS
 from nitrofmu.model.kinetics import Kinetics
@@ -29,7 +30,11 @@ def load_models(recipe: Recipe, settings: Sequence[Setting]) -> list[Kinetics]:
     entry = recipe.first("models" if recipe.plant else "batch")
     if entry is None:
         raise recipe.layers[-1].error((), "'models' is missing", "Add them, such as 'models: {asm1: plant}'.")
-    models = [_load(*named, entry.folder, choices, bool(recipe.plant)) for named in _named(entry)]
+    models, errors = [], list[InputError]()
+    for named in _named(entry):
+        with noting(errors):
+            models.append(_load(*named, entry.folder, choices, bool(recipe.plant)))
+    raise_all(errors)
     names = [model.name for model in models]
     if not names or len(set(names)) < len(names):
         raise entry.error(
@@ -48,6 +53,10 @@ def contents_by_component(model: Kinetics, key: str) -> dict[str, float]:
     return dict(zip(model.components, vector.full().ravel().tolist(), strict=True))
 
 
+def nitrogen_contents(models: Sequence[Kinetics]) -> dict[str, float]:
+    return {name: n for model in models for name, n in contents_by_component(model, "nitrogen").items()}
+
+
 def check_agreement(models: Sequence[Kinetics], place: Place | None) -> None:
     """Mass is conserved across models only if they count each component alike."""
     for key in _CONSERVED:
@@ -63,6 +72,8 @@ def check_agreement(models: Sequence[Kinetics], place: Place | None) -> None:
 
 
 def _named(entry: Document) -> list[tuple[str, str | None, Place]]:
+    if not isinstance(entry.data, str) and len(entry.data) > limits.MODELS:
+        raise entry.error((), f"there are more models than the limit of {limits.MODELS}", "Merge some of them.")
     if isinstance(entry.data, Mapping):
         return [(name, chosen, entry.place(name)) for name, chosen in entry.data.items()]
     if isinstance(entry.data, list):

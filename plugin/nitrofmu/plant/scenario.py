@@ -5,19 +5,22 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from nitrofmu.blocks.unit import SHORT_OF_WATER
-from nitrofmu.files.errors import InputError, Place, raise_all, suggest
+from nitrofmu.files.errors import InputError, Place, nearest, noting, raise_all, suggest
 from nitrofmu.inputs.events import Period, change_times, value_at
 from nitrofmu.inputs.influent import TOTALS, Influent
 from nitrofmu.inputs.plant_file import CONTROL_UNITS, WATER_UNITS
 from nitrofmu.inputs.scenario_file import Setting
+from nitrofmu.inputs.scenario_keys import ScenarioFile
 from nitrofmu.model.block import Variable
 from nitrofmu.plant.assembly import Plant
 from nitrofmu.plant.feasibility import first_fault
 from nitrofmu.plant.flowsheet import INFLUENT
 from nitrofmu.plant.models import check_agreement
+from nitrofmu.plant.unit_types import type_settings
 
 START = "start."
 TEMPERATURE = "temperature"
+_ADDING_UP = (("return_flow", "return_ratio"), ("flow", "ratio", "fraction"))
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Scenario:
     starts: dict[str, float] = field(default_factory=dict)  # by component, or by state
     places: dict[str, Place] = field(default_factory=dict)
     repeat: dict[str, Any] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)  # on how the files were found
 
     def stated_values(self) -> dict[str, float]:
         """Every setting, on the influent that the plant or the scenario states."""
@@ -75,6 +79,17 @@ class Scenario:
         )
 
     def notes(self) -> list[str]:
+        """What was assumed or may surprise, and the events that have a description."""
+        notes = self.remarks + self._influent_notes()
+        for unit in self.plant.specs:
+            for group in _ADDING_UP:
+                keys = [f"{unit}.{key}" for key in group]
+                if len(used := [key for key in keys if self.overrides.get(key) or key in self.plant.wires]) > 1:
+                    notes.append(f"{' and '.join(used)} add up. To use one alone, set the other to 0.")
+        events = (f"From day {period.begin:.4g}: {period.description}" for period in self.periods if period.description)
+        return notes + list(dict.fromkeys(events))
+
+    def _influent_notes(self) -> list[str]:
         if self.influent is None:
             return []
         series = self.influent.series
@@ -88,15 +103,15 @@ class Scenario:
     def overridden(self, settings: Iterable[Setting]) -> "Scenario":
         """The same plant with other values. Nothing is built again."""
         changed = replace(self, overrides=dict(self.overrides), starts=dict(self.starts), places=dict(self.places))
-        errors = []
+        errors: list[InputError] = []
         for setting in settings:
-            try:
+            with noting(errors):
                 changed = changed._with(setting)
-            except InputError as error:
-                errors.append(error)
         raise_all(errors)
-        changed._check_models()
-        changed._check_feasible()
+        for check in (changed._check_models, changed._check_feasible):
+            with noting(errors):
+                check()
+        raise_all(errors)
         return changed
 
     def setting(self, key: str, place: Place | None, running: bool = False) -> Variable:
@@ -116,7 +131,7 @@ class Scenario:
             cure = "Scale the table with influent.flow_factor or influent.strength, or dose into a tank."
             raise InputError(f"'{name}' comes from the table {series.source}", place, cure)
         if name not in plant.settings:
-            raise InputError(f"unknown key '{key}'", place, self._near(key))
+            raise InputError(f"unknown key '{key[:80]}'", place, self._instead(key) or self._near(key))
         fixed = name.endswith((".volume", ".area", ".height", ".blanket_fraction"))
         if running and (fixed or any(name == item.name for item in plant.mixture.content_parameters)):
             raise InputError(
@@ -162,6 +177,28 @@ class Scenario:
             )
         return states[name]
 
+    def _instead(self, key: str) -> str:
+        """The cure for a key that exists, but cannot be set in this way."""
+        owner, _, own = key.partition(".")
+        if key in ("days", "engine"):
+            return f"Use --{key}."
+        if key in ScenarioFile.model_fields:
+            return f"Write '{key}' at the top of a scenario file; 'nitrofmu new NAME' starts one."
+        if owner in self.plant.specs and own in type(self.plant.specs[owner].entry).model_fields:
+            return f"'{own}' is part of the plant's structure. Change it in the plant file."
+        if owner == INFLUENT and own in TOTALS:
+            return f"Set a component, or {INFLUENT}.strength. {own} is a key only where the influent is stated by it."
+        if owner == INFLUENT and own.startswith("diurnal."):
+            return "" if f"{INFLUENT}.diurnal.flow" in self.plant.settings else "This influent has no daily pattern."
+        if key.startswith(START):
+            return "A start cannot change during a run. Use 'add' to raise a concentration."
+        if owner in self.plant.specs and own in self.plant.mixture.names:
+            cure = "To hold the oxygen, give an aeration unit a 'setpoint'. " if own == "S_O" else ""
+            return f"{cure}A concentration is a result; its start is '{START}{key}' under 'set'."
+        if owner in self.plant.specs and own in type_settings(self.plant.specs[owner].type):
+            return f"'{own}' does not apply to '{owner}' as its file and its pipes have it. Change the plant file."
+        return ""
+
     def _near(self, key: str) -> str:
         owner, _, own = key.partition(".")
         names = [name for name in self.plant.settings if ".slope." not in name]
@@ -169,8 +206,17 @@ class Scenario:
         if owner in self.plant.specs:
             within += list((WATER_UNITS | CONTROL_UNITS)[self.plant.specs[owner].type].model_fields)
         if within and "." in key:
-            return suggest(own, sorted(set(within) - {own, "type"}, key=lambda name: ("." in name, within.index(name))))
-        return suggest(key, [TEMPERATURE, *names, *(START + name for name in self.plant.mixture.names)])
+            choices = sorted(set(within) - {own, "type"}, key=lambda name: ("." in name, within.index(name)))
+            return suggest(own, choices if "." in own else [name for name in choices if "." not in name] or choices)
+        if owners := [name for name in names if name.partition(".")[2].lower() == key.lower()]:
+            return f"Say whose it is: {', '.join(owners[:8])}."
+        known = [TEMPERATURE, *names, *(START + name for name in self.plant.mixture.names)]
+        if key.lower() in ("t", "temp"):
+            key = TEMPERATURE
+        if nearest(key, known):
+            return suggest(key, known)
+        here = ", ".join([*self.plant.mixture.models, *self.plant.specs][:12])
+        return f"A key begins with a model or a unit of this scenario ({here}); 'nitrofmu show' lists them all."
 
     def _check_models(self) -> None:
         models, place = [], self.plant.document.place("models")
@@ -186,23 +232,27 @@ class Scenario:
         """At the mean influent, before and after each event. A stopped feed limits the wastage without being a fault."""
         base = self.mean_values()
         for time in [-1.0, *change_times(self.periods)]:
-            values = base | {
-                period.key: value_at(self.periods, period.key, time, base.__getitem__) for period in self.periods
-            }
-            fed = values.get(f"{INFLUENT}.Q", 0.0) * values.get(f"{INFLUENT}.flow_factor", 0.0) > 0
-            fault = first_fault(self.plant, values, SHORT_OF_WATER if fed and time < 0 else None)
+            active = [period for period in self.periods if period.begin <= time < period.end]
+            values = base | {period.key: value_at(active, period.key, time, base.__getitem__) for period in active}
+            flow = values.get(f"{INFLUENT}.Q", 0.0) * values.get(f"{INFLUENT}.flow_factor", 0.0)
+            places = self.places if time < 0 else {p.key: p.place for p in active if p.place is not None}
+            fault = first_fault(self.plant, values, SHORT_OF_WATER if flow > 0 else None)
+            if fault is not None and time >= 0 and not any(key.startswith(f"{fault[0]}.") for key in places):
+                fault = first_fault(self.plant, values, None)
             if fault is not None:
-                unit, problem = fault
-                when = "" if time < 0 else f" from day {time:g} on"
-                raise InputError(
-                    f"in '{unit}'{when}, {problem}", self._place_of(unit), "Check its values and their units."
-                )
+                raise self._infeasible(*fault, time, flow, places)
 
-    def _place_of(self, unit: str) -> Place:
-        options = [
-            place for key, place in self.places.items() if key.startswith(f"{unit}.") and place.source.startswith("--")
-        ]
-        return options[-1] if options else self.plant.specs[unit].document.place()
+    def _infeasible(self, unit: str, problem: str, time: float, flow: float, places: Mapping[str, Place]) -> InputError:
+        """Placed at the last word on that unit: an option, an event or a scenario, else the likeliest key of its own."""
+        home = self.plant.specs[unit].document if unit in self.plant.specs else self.plant.document
+        own = {key.partition(".")[2]: place for key, place in places.items() if key.startswith(f"{unit}.")}
+        later = [place for key, place in own.items() if place not in (home.place(*key.split(".")), home.place(key))]
+        named = [place for key, place in own.items() if f"'{key.removesuffix('_flow')}'" in problem]
+        cure = "Check its values and their units."
+        if "flow" in problem:
+            cure = f"Lower that flow, or check its unit. The influent is {flow:,.6g} m3/d."
+        when = "" if time < 0 else f" from day {time:g} on"
+        return InputError(f"in '{unit}'{when}, {problem}", [home.place(), *named, *later][-1], cure)
 
 
 def as_text(settings: Mapping[str, Any] | None) -> dict[str, str]:
