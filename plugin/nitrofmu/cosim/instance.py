@@ -116,7 +116,8 @@ class Instance:
     def _failure(self) -> SimulationError:
         cause = self._log[0] if self._log else "it gave no reason."
         self._log.clear()
-        if "KeyboardInterrupt" in cause:  # Ctrl-C landed inside a Python FMU
+        # Ctrl-C landed inside a Python FMU. pythonfmu has no name for it where no handler has seen it yet.
+        if cause.endswith(("KeyboardInterrupt()", "unknown error")):
             raise KeyboardInterrupt
         return SimulationError(f"The FMU '{self.name}' failed: {cause}")
 
