@@ -43,6 +43,30 @@ events:
   - {at: 6 h, set: {temperature: 12}}
   - {at: 9 h, lasting: 3 h, set: {asm1.mu_A: 0.2, influent.strength: 1.3}}
 """
+# A driven temperature and parameter, sensors on inputs and on a plant-wide sum, and a feed that stops and starts.
+ODDLY_WIRED = """
+format: 1
+days: 1
+start: steady
+plant:
+  models: {asm1: plant}
+  influent: {Q: 1000, S_S: 70, X_I: 50, X_S: 200, X_BH: 30, S_NH: 30, S_ALK: 7}
+  units:
+    Tank: {type: tank, volume: 300}
+    tank: {type: tank, volume: 700, kla: 200}
+    clarifier: {type: ideal_clarifier, volume: 400, return_ratio: 2, waste_flow: 30}
+    heater: {type: pi, measures: tank.S_NH, drives: temperature, setpoint: 0.1, gain: -2, minimum: 12, maximum: 20}
+    carbon: {type: pi, measures: Tank.S_NO3, drives: Tank.dose.S_S, setpoint: 0.02, gain: -20, maximum: 50}
+    thermometer: {type: sensor, measures: temperature, response_time: 1 h}
+    blower: {type: sensor, measures: tank.kla, response_time: 1 h}
+    stock: {type: sensor, measures: plant.nitrogen, response_time: 1 h}
+  pipes:
+    - influent -> Tank -> tank -> clarifier -> effluent
+    - clarifier.underflow -> Tank
+    - clarifier.waste -> waste
+events:
+  - {at: 2.5 h, lasting: 4 h, set: {influent.flow_factor: 0, tank.kla: 50}}
+"""
 # On its constant influent BSM1 stands still, which any export would get right.
 DIURNAL_BSM1 = """
 format: 1

@@ -47,8 +47,8 @@ def build(
     platforms = [platforms] if isinstance(platforms, str) else list(platforms)
     _check_options(kind, fmi, platforms)
     subject = load_subject(name, set, parameters)
-    notes = [*subject.notes, step_advice(subject)] if kind == "ssp" else subject.notes
-    return BuildResult(_write(subject, Path(out), kind, fmi, platforms), notes)
+    path = _write(subject, Path(out), kind, fmi, platforms)
+    return BuildResult(path, [*subject.notes, step_advice(subject)] if kind == "ssp" else subject.notes)
 
 
 def _write(subject: Subject, out: Path, kind: str, fmi: int, platforms: Sequence[str]) -> Path:

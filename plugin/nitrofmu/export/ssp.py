@@ -32,7 +32,8 @@ _NAMESPACES = {
 }
 _ECHO = "reading."
 _STEPS = (60, 30, 20, 10, 5, 2, 1)  # seconds
-_STEPS_A_STAY, _STEPS_A_RESET = 30, 10
+_STEPS_A_STAY, _STEPS_A_RESET = 40, 10
+_SWITCHED_STEP = 10 / SECONDS_PER_DAY  # after each switch, a DO loop with a longer delay overshoots
 
 
 def ssp_files(subject: Subject, fmi: int = 2, platforms: Sequence[str] = ()) -> dict[str, bytes]:
@@ -64,7 +65,8 @@ def master_step(subject: Subject) -> int:
         if flow > 0
     ]
     days += [values.get(f"{name}.reset_time", inf) / _STEPS_A_RESET for name in plant.controls]
-    return next((step for step in _STEPS if step <= min(days, default=inf) * SECONDS_PER_DAY), _STEPS[-1])
+    days += [_SWITCHED_STEP for name in plant.controls if f"{name}.on" in values]
+    return next((step for step in _STEPS if step / SECONDS_PER_DAY <= min(days, default=inf)), _STEPS[-1])
 
 
 def step_advice(subject: Subject) -> str:
