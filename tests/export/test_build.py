@@ -150,6 +150,12 @@ def test_an_influent_table_is_left_to_the_importer(tmp_path):
     assert "feed.csv is not built in" in subject.notes[0]
 
 
+def test_a_daily_pattern_on_the_inputs_is_pointed_out(tmp_path):
+    path = one_tank(tmp_path, influent={"diurnal": {"flow": 0.2, "strength": 0}}, start="steady")
+    assert "daily pattern multiplies" in " ".join(load_subject(path).notes)
+    assert "daily pattern" not in " ".join(load_subject(path, {"influent.diurnal.flow": 0}).notes)
+
+
 def test_a_plant_has_influent_temperature_and_actuators_as_its_inputs():
     inputs = variables(built("intermittent", "native"), "input")
     assert {name for name in inputs if not name.startswith("influent.")} == {

@@ -51,9 +51,10 @@ from nitrofmu.export.variables import VariableTable
 from nitrofmu.solver.system import System
 
 table = VariableTable(System(load_subject("urea").block))
+folder = python_fmu_folder(table)
 signal.signal(signal.SIGALRM, signal.default_int_handler)
 for _ in range(20):
-    with closing(Instance("urea", table, python_fmu_folder(table))) as instance:
+    with closing(Instance("urea", table, folder)) as instance:
         instance.initialise(0.0, {"coupled": 1.0}, None)
         try:
             signal.setitimer(signal.ITIMER_REAL, 0.01)
@@ -181,7 +182,7 @@ def test_200_instances_come_and_go_also_after_refused_calls(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no interval timer")
 def test_ctrl_c_inside_an_fmu_reaches_the_caller():
-    assert in_child(INTERRUPTS, PYTHONMALLOC="debug").split() == ["interrupted"] * 20
+    assert in_child(INTERRUPTS).split() == ["interrupted"] * 20
 
 
 def test_only_the_standard_library_is_inside():

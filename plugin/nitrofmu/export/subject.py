@@ -20,6 +20,7 @@ from nitrofmu.plant.starting import starting_state
 
 RATES = "rates"
 _KINDS = ("model", "plant", "scenario")
+_PATTERN = ("influent.diurnal.flow", "influent.diurnal.strength")
 _BATCH_FIELDS = {TEMPERATURE: "temperature", "tank.pH": "pH", "tank.kla": "kla", "tank.S_O_sat": "S_O_sat"}
 
 
@@ -44,6 +45,9 @@ def load_subject(name: PathLike, set: Mapping[str, Any] | None = None, parameter
     path, part = _located(str(name))
     scenario = load_scenario(path, set=set, parameters=parameters)
     place = Place(str(name))
+    for fmu in scenario.plant.externals.values():
+        cure = "Build the plant without this unit, and connect the two in the importing tool."
+        raise fmu.document.error((), f"the FMU '{fmu.name}' cannot be built into another", cure)
     if kind_of(read_document(path)) == "model":
         if part not in ("", RATES):
             raise InputError(f"a model has no part '{part}'", place, f"Leave it out, or write '.{RATES}'.")
@@ -53,6 +57,9 @@ def load_subject(name: PathLike, set: Mapping[str, Any] | None = None, parameter
         raise InputError(f"the plant has no unit '{part}'", place, suggest(part, scenario.plant.parts))
     state, notes = starting_state(scenario)
     block = unit_blocks(scenario, state)[part] if part else plant_block(scenario, state)
+    if not part and any(scenario.start_values().get(key) for key in _PATTERN):
+        keys = " and ".join(_PATTERN)
+        notes.append(f"A daily pattern multiplies the influent's inputs. To feed your own, set {keys} to 0.")
     return Subject(block, scenario, None, part, state, _influent_notes(scenario) + notes)
 
 
