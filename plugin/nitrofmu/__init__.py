@@ -13,13 +13,17 @@ from nitrofmu.files.version import __version__
 if TYPE_CHECKING:
     from nitrofmu.api.build import BuildResult, build
     from nitrofmu.api.design import design
+    from nitrofmu.api.fit import fit
     from nitrofmu.api.lab import lab
     from nitrofmu.api.run import run
     from nitrofmu.api.simulation import Simulation
+    from nitrofmu.api.sweep import sweep
     from nitrofmu.api.validate import validate
     from nitrofmu.cosim.result import Result
     from nitrofmu.cosim.state import State
+    from nitrofmu.studies.fit.result import FitResult
     from nitrofmu.studies.lab.result import LabResult
+    from nitrofmu.studies.sweep.result import SweepResult
     from nitrofmu.studies.validation.suites import ValidationResult
 
 # Imported on first use, so that `nitrofmu --help` does not wait for CasADi and pandas.
@@ -33,12 +37,17 @@ _HOMES: dict[str, str] = {
     "LabResult": "studies.lab.result",
     "lab": "api.lab",
     "design": "api.design",
+    "fit": "api.fit",
+    "FitResult": "studies.fit.result",
+    "sweep": "api.sweep",
+    "SweepResult": "studies.sweep.result",
     "validate": "api.validate",
     "ValidationResult": "studies.validation.suites",
 }
 
 __all__ = [
     "BuildResult",
+    "FitResult",
     "InputError",
     "LabResult",
     "NitrofmuError",
@@ -46,12 +55,15 @@ __all__ = [
     "Simulation",
     "SimulationError",
     "State",
+    "SweepResult",
     "ValidationResult",
     "__version__",
     "build",
     "design",
+    "fit",
     "lab",
     "run",
+    "sweep",
     "validate",
 ]
 

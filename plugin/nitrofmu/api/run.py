@@ -1,11 +1,11 @@
 """`nitrofmu.run`: a scenario from start to end."""
 
-import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from nitrofmu.api.repeating import command_line
 from nitrofmu.cosim.engine import check_engine
 from nitrofmu.cosim.result import Result
 from nitrofmu.cosim.running import run_scenario
@@ -13,7 +13,7 @@ from nitrofmu.cosim.state import State, read_state
 from nitrofmu.files.output import PathLike, check_folder, claim_folder, write_json, write_numbers
 from nitrofmu.plant.loading import load_scenario
 
-_TABLE_FLAGS = {"columns": "column", "units": "unit", "gaps": "gap"}
+_OPTIONS = ("influent", "parameters", "resume", "set", "table")
 
 
 def run(
@@ -40,7 +40,8 @@ def run(
     state = None if resume is None else read_state(resume)
     repeat = loaded.repeat | {"resume": None if state is None else state._source}
     if not isinstance(scenario, Mapping) and not isinstance(resume, State):
-        repeat["command"] = _command(repeat | {"engine": engine, "days": f"{loaded.days:.12g}"})
+        options = {"engine": engine, "days": f"{loaded.days:.12g}"} | {key: repeat[key] for key in _OPTIONS}
+        repeat["command"] = command_line("run", repeat["scenario"], options)
     if out is not None:
         check_folder(out)
 
@@ -66,16 +67,3 @@ def write_result(result: Result, out: PathLike) -> None:
         result.state.write(folder / "state.json")
     write_run_report(result, folder / "report.html")
     write_json(Path(folder, "summary.json"), result.summary | {"units": result.units})
-
-
-def _command(repeat: Mapping[str, Any]) -> str:
-    options = {key: repeat[key] for key in ("engine", "days", "influent", "parameters", "resume", "set")}
-    options |= {_TABLE_FLAGS.get(key, key): value for key, value in (repeat["table"] or {}).items()}
-    words = ["nitrofmu", "run", repeat["scenario"]]
-    for flag, given in options.items():
-        if isinstance(given, Mapping):
-            given = [f"{key}={value}" for key, value in given.items()]
-        elif flag == "column" or not isinstance(given, list):
-            given = [",".join(given) if isinstance(given, list) else given]
-        words += [word for value in given if value is not None for word in (f"--{flag}", str(value))]
-    return shlex.join(words)

@@ -7,7 +7,9 @@ import typer
 from nitrofmu.cli import lab
 from nitrofmu.cli.build import build
 from nitrofmu.cli.design import design
+from nitrofmu.cli.fit import fit
 from nitrofmu.cli.run import run
+from nitrofmu.cli.sweep import sweep
 from nitrofmu.cli.validate import validate
 from nitrofmu.files.errors import InputError, NitrofmuError
 from nitrofmu.files.version import __version__
@@ -17,7 +19,9 @@ app.command()(run)
 app.command(epilog=lab.SETTINGS_HELP)(lab.lab)
 app.command()(build)
 app.command()(design)
+app.command()(fit)
 app.command()(validate)
+app.command()(sweep)
 
 
 def _version(asked: bool) -> None:

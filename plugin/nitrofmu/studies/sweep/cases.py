@@ -1,0 +1,62 @@
+"""A study's cases, as a worker process runs them."""
+
+from pathlib import Path
+from typing import Any
+
+from nitrofmu.cosim.runner import Runner
+from nitrofmu.cosim.running import run_scenario
+from nitrofmu.files.carried import read_from_copies
+from nitrofmu.files.catalog import DATA
+from nitrofmu.files.errors import InputError, NitrofmuError
+from nitrofmu.inputs.scenario_file import Setting
+from nitrofmu.plant.scenario import Scenario
+from nitrofmu.studies.sweep.figures import courses_of, figures_of
+from nitrofmu.studies.sweep.job import Job
+from nitrofmu.studies.sweep.messages import Case, Choices, Outcome
+from nitrofmu.studies.sweep.variation import place_of
+
+
+class Cases:
+    def __init__(self, job: dict[str, Any], engine: str, copies: dict[str, Path]) -> None:
+        read_from_copies(copies, DATA)
+        self._job, self._engine = Job(**job), engine
+        self._loaded: dict[Choices, Scenario | InputError] = {}
+
+    def load(self, choices: Choices) -> None:
+        if choices not in self._loaded:
+            try:
+                self._loaded[choices] = self._job.load(choices)
+            except InputError as error:
+                if not choices:  # it loaded where the study began, so the fault is this machine's
+                    raise
+                self._loaded[choices] = error
+
+    def build(self, choices: Choices) -> None:
+        """Fills the cache. A failure here would be every case's, so it ends the study."""
+        if isinstance(scenario := self._loaded[choices], Scenario):
+            Runner(scenario, self._engine).close()
+
+    def run(self, case: Case) -> Outcome:
+        base = self._loaded[case.choices]
+        if isinstance(base, InputError):
+            return Outcome(case.number, _one_line(base))
+        try:
+            scenario = base.overridden(Setting(key, value, place_of(key)) for key, value in case.values.items())
+            result = run_scenario(scenario, self._engine)
+            return Outcome(
+                case.number,
+                figures=figures_of(result, scenario),
+                warnings=result.summary["warnings"],
+                notes=result.summary["notes"],
+                courses=courses_of(result, scenario) if case.with_courses else {},
+            )
+        except Exception as error:  # whatever stops one case is recorded, and the rest go on
+            return Outcome(case.number, _one_line(error))
+
+
+def _one_line(error: Exception) -> str:
+    if isinstance(error, InputError):
+        text = f"{error.problem}. {error.cure}"
+    else:
+        text = str(error) if isinstance(error, NitrofmuError) else f"{type(error).__name__}: {error}"
+    return " ".join(text.split())

@@ -1,0 +1,134 @@
+"""The pool on a Dask cluster. No disk is shared: the study's files go to each worker, also to one that joins later."""
+
+import itertools
+import logging
+import time
+import uuid
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any
+
+from distributed import Client, KilledWorker, Reschedule, WorkerPlugin, get_worker, wait
+
+from nitrofmu.files.errors import InputError, NitrofmuError, Place, SimulationError
+from nitrofmu.studies.sweep.crew import Crew, Dismissed
+from nitrofmu.studies.sweep.messages import Case, Outcome, Parcel
+
+PATIENCE = 1800.0  # seconds with no worker at all; a batch system's queue can take minutes to give one
+_CONNECT_SECONDS = 10
+_LOOK_SECONDS = 1.0
+_log = logging.getLogger(__name__)
+
+
+class ClusterPool:
+    def __init__(self, address: str) -> None:
+        self._name, self._address = f"nitrofmu-{uuid.uuid4().hex}", address
+        self._registered = False
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            cure = "Give the address that 'dask scheduler' prints, such as tcp://127.0.0.1:8786."
+            raise InputError(f"no Dask scheduler answers at '{address}': {error}", Place("--scheduler"), cure) from None
+
+    def can_compile(self) -> bool:
+        """A cluster with no workers yet is taken to have compilers."""
+        try:
+            answers = self._client.run(_can_compile, on_error="ignore")
+        except Exception as error:
+            raise self._fault(error) from error
+        return all(answers.values())
+
+    def run(self, parcel: Parcel, cases: Iterator[Case]) -> Iterator[list[Outcome]]:
+        try:
+            self._registered = True
+            self._client.register_plugin(_Study(parcel), name=self._name)
+            yield from self._outcomes(cases)
+        except NitrofmuError:
+            raise
+        except (Exception, CancelledError) as error:
+            raise self._fault(error) from error
+
+    def close(self) -> None:
+        if self._registered and self._client.status == "running":
+            with suppress(Exception):  # a cluster that has gone has nothing left to tidy
+                self._client.unregister_worker_plugin(self._name)
+        self._client.close()
+
+    def _outcomes(self, cases: Iterator[Case]) -> Iterator[list[Outcome]]:
+        running: dict[Any, int] = {}
+        for threads in self._capacities():
+            for case in itertools.islice(cases, max(3 * threads + 1 - len(running), 0)):
+                key = f"{self._name}-{case.number}"
+                running[self._client.submit(_run, self._name, case, key=key)] = case.number
+            if not running:
+                return
+            with suppress(TimeoutError):
+                wait(list(running), timeout=_LOOK_SECONDS, return_when="FIRST_COMPLETED")
+            yield [_outcome(future, running.pop(future)) for future in list(running) if future.done()]
+
+    def _capacities(self) -> Iterator[int]:
+        """The cluster's threads as workers come and go, without end."""
+        threads, looked, staffed, told = 0, -_LOOK_SECONDS, time.monotonic(), False
+        while True:
+            if self._client.status != "running":
+                raise ConnectionError("the connection to its scheduler was lost")
+            if (now := time.monotonic()) - looked >= _LOOK_SECONDS:
+                threads, looked = sum(self._client.nthreads().values()), now
+            if threads:
+                staffed, told = now, False
+            elif now - staffed > PATIENCE:
+                raise SimulationError(f"The Dask cluster at {self._address} had no worker for {PATIENCE:g} s.")
+            elif not told:
+                _log.warning("Waiting for a worker to join the Dask cluster at %s.", self._address)
+                told = True
+            yield threads
+
+    def _fault(self, error: BaseException) -> SimulationError:
+        return SimulationError(
+            f"The Dask cluster at {self._address} failed: {error or type(error).__name__}. Check that it is up, and that "
+            "its scheduler and workers have the same nitrofmu installed."
+        )
+
+
+class _Study(WorkerPlugin):
+    """Dask sets this up on every worker. A fault waits for the first case, as only a task can report one."""
+
+    def __init__(self, parcel: Parcel) -> None:
+        self._parcel = parcel
+        self.crew: Crew | Exception | None = None
+
+    def setup(self, worker: Any) -> None:
+        try:
+            self.crew = Crew(self._parcel, worker.local_directory)
+        except (NitrofmuError, OSError) as error:
+            self.crew = error
+
+    def teardown(self, worker: Any) -> None:
+        if isinstance(self.crew, Crew):
+            self.crew.close()
+
+
+def _run(name: str, case: Case) -> Outcome:
+    study: Any = get_worker().plugins[name]
+    if isinstance(study.crew, Exception):
+        raise study.crew
+    try:
+        outcome: Outcome = study.crew.run(case)
+    except Dismissed:  # this worker is being retired
+        raise Reschedule from None
+    return outcome
+
+
+def _can_compile() -> bool:
+    from nitrofmu.export.native import can_compile
+
+    return can_compile()
+
+
+def _outcome(future: Any, number: int) -> Outcome:
+    try:
+        outcome: Outcome = future.result()
+    except KilledWorker:
+        return Outcome(number, "Several Dask workers died while they held this case.", lost=True)
+    return outcome

@@ -1,0 +1,69 @@
+"""What a study keeps of each run: its summary's numbers by dotted name, and a few thinned courses."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from nitrofmu.cosim.result import TIME_COLUMN, Result
+from nitrofmu.plant.flowsheet import EFFLUENT, INFLUENT
+from nitrofmu.plant.scenario import Scenario
+
+AERATION_ENERGY = "energy.aeration"
+_END, _HIGHEST = "end.", "highest."
+_GROUPS = (EFFLUENT, "sludge_age", "sludge", "energy", "indices", "limits", INFLUENT, "balance")
+_FOLLOWED = ("S_NH", "S_NO2", "S_NO3", "TN", "OUR")
+_MOST_TIMES = 700
+_UNITS = {"sludge_age": "d", "sludge.mlss": "g SS/m3", "indices.OCI": "1"}
+_UNITS |= dict.fromkeys(("indices.AE", "indices.PE", "indices.ME"), "kWh/d")
+_GROUP_UNITS = {"sludge": "kg/d", "indices": "kg/d", "energy": "kWh/d", "balance": "1"}
+
+
+def figures_of(result: Result, scenario: Scenario) -> dict[str, float | None]:
+    """A batch test has no effluent, so it gives where each of its columns ends, and its highest value."""
+    groups = {group: result.summary[group] for group in _GROUPS if group in result.summary}
+    figures = {name: value for name, value in _flat(groups) if not name.endswith((".limit", ".mean"))}
+    if scenario.plant.pipes:
+        return figures
+    table = result.table[[name for name in result.table if name.partition(".")[0] in scenario.plant.tanks]]
+    return dict(_flat({"end": table.iloc[-1].to_dict(), "highest": table.max().to_dict()})) | figures
+
+
+def followed(scenario: Scenario) -> list[str]:
+    """The columns whose courses get percentile bands."""
+    plant = scenario.plant
+    names = [f"{EFFLUENT if plant.pipes else plant.tanks[-1]}.{name}" for name in _FOLLOWED]
+    return [name for name in names if name in plant.block.variables]
+
+
+def headline(scenario: Scenario) -> list[str]:
+    """The figures that a summary and a report show."""
+    if not scenario.plant.pipes:
+        return [(_HIGHEST if name.endswith(("S_NO2", "OUR")) else _END) + name for name in followed(scenario)]
+    return [*followed(scenario), AERATION_ENERGY]
+
+
+def courses_of(result: Result, scenario: Scenario) -> dict[str, bytes]:
+    rows = result.table.iloc[:: math.ceil(len(result.table) / _MOST_TIMES)]
+    times = rows[TIME_COLUMN].to_numpy()
+    return {name: np.array([times, rows[name]], dtype="<f4").tobytes() for name in followed(scenario)}
+
+
+def unit_of(figure: str, scenario: Scenario) -> str:
+    group, _, rest = figure.partition(".")
+    if figure.endswith(".percent_above"):
+        return "%"
+    if figure in _UNITS or group in _GROUP_UNITS:
+        return _UNITS.get(figure) or _GROUP_UNITS[group]
+    column = rest if f"{group}." in (_END, _HIGHEST) else f"{EFFLUENT}.{rest.removesuffix('.peak')}"
+    variable = scenario.plant.block.variables.get(column)
+    return "" if variable is None else variable.unit
+
+
+def _flat(group: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, float | None]]:
+    for name, value in group.items():
+        if isinstance(value, Mapping):
+            yield from _flat(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, None if value is None else float(value)

@@ -1,0 +1,161 @@
+"""All that a worker needs to run any case of a study, and how it is gathered and checked."""
+
+import hashlib
+import itertools
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from nitrofmu.files import limits
+from nitrofmu.files.carried import noting_reads, spellings
+from nitrofmu.files.catalog import COMPONENT_LIST
+from nitrofmu.files.errors import InputError, Place, raise_all, suggest
+from nitrofmu.files.text import read_bytes
+from nitrofmu.files.version import __version__
+from nitrofmu.plant.flowsheet import EFFLUENT
+from nitrofmu.plant.loading import load_scenario
+from nitrofmu.plant.models import is_set_choice
+from nitrofmu.plant.scenario import Scenario
+from nitrofmu.studies.sweep.messages import Choices, Parcel
+from nitrofmu.studies.sweep.variation import Statement, Variation, read_statement, read_variation
+
+_MOST_VARIANTS = 100
+
+
+@dataclass(frozen=True)
+class Job:
+    """`options` are those of `load_scenario`. It holds only plain data, so that any machine can unpickle it."""
+
+    source: str | dict[str, Any]
+    options: dict[str, Any]
+    examples: list[dict[str, str]]
+    limits: dict[str, Any]
+
+    def load(self, choices: Choices) -> Scenario:
+        """The scenario with these parameter sets.
+
+        It may be valid only with its varied keys, so those get example values where that helps. Each case replaces them.
+        """
+        errors = []
+        for example in [{}, *self.examples]:
+            settings = self.options["set"] | dict(choices) | example
+            try:
+                return self._with_limits(load_scenario(self.source, **(self.options | {"set": settings})))
+            except InputError as error:
+                errors.append(error)
+        raise errors[0]
+
+    def _with_limits(self, scenario: Scenario) -> Scenario:
+        prefix, given = f"{EFFLUENT}.", dict(scenario.limits)
+        variables = scenario.plant.block.variables
+        known = [name.removeprefix(prefix) for name in variables if name.startswith(prefix)]
+        known = [name for name in known if variables[prefix + name].exposure == "result" and name != "solids"]
+        for key, value in self.limits.items():
+            name, place = key.removeprefix(prefix), Place(f"--limit {key}")
+            if name not in known:
+                raise InputError(f"the effluent has no '{name}'", place, suggest(name, known))
+            given[name] = variables[prefix + name].checked(value, place)
+        return replace(scenario, limits=given)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    job: Job
+    scenario: Scenario  # with the first parameter sets that load
+    statements: list[Statement]
+    variations: list[Variation]
+    files: dict[Path, bytes]
+
+    def parcel(self, engine: str) -> Parcel:
+        files = [(spellings(path), content) for path, content in self.files.items()]
+        return Parcel(__version__, vars(self.job), engine, files)
+
+    def identity(self, engine: str) -> dict[str, str]:
+        """What decides a case's result, beside its own values. Files count by content, so they may move."""
+        options = self.job.options
+        stated = None if isinstance(self.job.source, str) else self.job.source
+        contents = [hashlib.sha256(content).hexdigest() for content in self.files.values()]
+        parts = {
+            "the version of nitrofmu": __version__,
+            "the scenario or its files": [stated, contents, options["table"]],
+            "--engine": engine,
+            "--days": self.scenario.days,
+            "--set": sorted(options["set"].items()),
+            "--limit": sorted(self.job.limits.items()),
+        }
+        return {
+            name: hashlib.sha256(json.dumps(part, default=str).encode()).hexdigest() for name, part in parts.items()
+        }
+
+
+def prepare(source: Any, vary: Mapping[str, Any], limit: Mapping[str, Any] | None, **options: Any) -> Prepared:
+    """Everything that can be refused before a case runs is refused here."""
+    if not isinstance(vary, Mapping) or not vary:
+        raise InputError("there is nothing to vary", Place("--vary"), "Name a key and values: temperature=9,13,17.")
+    statements = [read_statement(str(key).strip(), given) for key, given in vary.items()]
+    options = {key: os.fspath(value) if isinstance(value, os.PathLike) else value for key, value in options.items()}
+    options["set"] = {str(key).strip(): str(value) for key, value in (options["set"] or {}).items()}
+    options["table"] = options["table"] and dict(options["table"])
+    options["days"] = None if options["days"] is None else str(options["days"])
+    for item in statements:
+        if item.key in options["set"]:
+            raise InputError(f"'{item.key}' is both set and varied", item.place, "Keep one of the two.")
+    numeric = [item for item in statements if not is_set_choice(item.key)]
+    first, last = ({item.key: item.example(last) for item in numeric} for last in (False, True))
+    stated = dict(source) if isinstance(source, Mapping) else os.fspath(source)
+    given_limits = {str(key): str(value) for key, value in (limit or {}).items()}
+    job = Job(stated, options, [first, last] if first != last else [first] if first else [], given_limits)
+    with noting_reads() as paths:
+        scenarios = _variants(job, statements)
+    files = {path: read_bytes(path, limits.UNPACKED_BYTES) for path in dict.fromkeys([COMPONENT_LIST, *paths])}
+    return Prepared(job, scenarios[0], statements, _variations(statements, scenarios), files)
+
+
+def choices_in(values: Mapping[str, Any]) -> Choices:
+    return tuple((key, value) for key, value in values.items() if is_set_choice(key))
+
+
+def _variants(job: Job, statements: Sequence[Statement]) -> list[Scenario]:
+    """One scenario for each choice of parameter sets. A choice that does not load fails only its own cases."""
+    options = [[(item.key, name) for name in item.items] for item in statements if is_set_choice(item.key)]
+    variants = list(itertools.islice(itertools.product(*options), _MOST_VARIANTS + 1))
+    if len(variants) > _MOST_VARIANTS:
+        problem = f"the choices of parameter sets pass the limit of {_MOST_VARIANTS}"
+        raise InputError(problem, Place("--vary"), "Each needs a build of its own, so list fewer.")
+    scenarios, errors = [], []
+    for choices in variants:
+        try:
+            scenarios.append(job.load(choices))
+        except InputError as error:
+            errors.append(error)
+    if not scenarios:
+        raise errors[0]
+    return scenarios
+
+
+def _variations(statements: Sequence[Statement], scenarios: Sequence[Scenario]) -> list[Variation]:
+    variations: dict[str, Variation] = {}
+    errors = []
+    for item in statements:
+        try:
+            name, unit = (item.key, "") if is_set_choice(item.key) else _name_and_unit(item, scenarios)
+            if name in variations:
+                raise InputError(f"it is the same as '{variations[name].key}'", item.place, "Keep one of the two.")
+            variations[name] = read_variation(item, unit)
+        except InputError as error:
+            errors.append(error)
+    raise_all(errors)
+    return list(variations.values())
+
+
+def _name_and_unit(item: Statement, scenarios: Sequence[Scenario]) -> tuple[str, str]:
+    """A key may belong to only some of the parameter sets."""
+    for scenario in scenarios[:-1]:
+        try:
+            return scenario.name_and_unit(item.key, item.place)
+        except InputError:
+            continue
+    return scenarios[-1].name_and_unit(item.key, item.place)

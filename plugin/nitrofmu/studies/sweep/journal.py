@@ -1,0 +1,132 @@
+"""A study's finished cases, on disk as they come, so that it can resume and its memory stays flat."""
+
+import hashlib
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from nitrofmu.files.errors import InputError, Place, SimulationError
+from nitrofmu.files.output import claim_folder, make_folder
+from nitrofmu.studies.sweep.messages import Outcome
+
+JOURNAL = "cases.sqlite"
+_TABLES = """
+    PRAGMA locking_mode = EXCLUSIVE;
+    PRAGMA synchronous = NORMAL;
+    BEGIN EXCLUSIVE;
+    CREATE TABLE IF NOT EXISTS identity (part TEXT PRIMARY KEY, digest TEXT);
+    CREATE TABLE IF NOT EXISTS products (name TEXT PRIMARY KEY, digest TEXT);
+    CREATE TABLE IF NOT EXISTS cases (number INTEGER PRIMARY KEY, lost INTEGER, outcome TEXT);
+    CREATE TABLE IF NOT EXISTS courses (name TEXT, number INTEGER, numbers BLOB, PRIMARY KEY (name, number));
+    COMMIT;
+"""
+
+
+class Journal:
+    """While it is open, no other process can use the folder's journal. With no folder it is a temporary file."""
+
+    def __init__(self, folder: Path | None, identity: Mapping[str, str], products: Iterable[str]) -> None:
+        self._folder, self._products = folder, list(products)
+        self._path = "" if folder is None else str(make_folder(folder).absolute() / JOURNAL)
+        self.notes: list[str] = []
+        earlier = self._open()
+        if folder is not None and earlier != identity and earlier != {}:
+            self._shelve(folder, earlier, identity)
+        with self._writing():
+            self._base.executemany("INSERT OR REPLACE INTO identity VALUES (?, ?)", identity.items())
+            self._base.execute("DELETE FROM cases WHERE lost")
+
+    def finished(self) -> set[int]:
+        return {number for (number,) in self._base.execute("SELECT number FROM cases")}
+
+    def add(self, outcomes: Iterable[Outcome]) -> None:
+        with self._writing():
+            for item in outcomes:
+                text = json.dumps([item.failure, item.lost, item.figures, item.warnings, item.notes])
+                self._base.execute("INSERT INTO cases VALUES (?, ?, ?)", (item.number, item.lost, text))
+                courses = [(name, item.number, numbers) for name, numbers in item.courses.items()]
+                self._base.executemany("INSERT INTO courses VALUES (?, ?, ?)", courses)
+
+    def outcomes(self) -> Iterator[Outcome]:
+        """In the cases' order, without their courses."""
+        for number, text in self._base.execute("SELECT number, outcome FROM cases ORDER BY number"):
+            yield Outcome(number, *json.loads(text))
+
+    def courses(self, name: str, cases: range) -> list[bytes]:
+        query = "SELECT numbers FROM courses WHERE name = ? AND number >= ? AND number < ? ORDER BY number"
+        return [numbers for (numbers,) in self._base.execute(query, (name, cases.start, cases.stop))]
+
+    @contextmanager
+    def rewriting(self) -> Iterator[Path]:
+        """The folder, cleared of this study's own earlier products. Any that it did not write itself move aside."""
+        assert self._folder is not None
+        own = dict(self._base.execute("SELECT name, digest FROM products"))
+        for name, digest in self._digests().items():
+            if own.get(name) == digest:
+                (self._folder / name).unlink()
+        try:
+            yield claim_folder(self._folder, self._products)
+        finally:
+            with self._writing():
+                self._base.executemany("INSERT OR REPLACE INTO products VALUES (?, ?)", self._digests().items())
+
+    def close(self) -> None:
+        self._base.close()
+
+    def _open(self) -> dict[str, str] | None:
+        """The identity of the study that it holds. None if it is damaged."""
+        try:
+            self._base = sqlite3.connect(self._path, timeout=1.0)
+        except sqlite3.Error as error:
+            raise InputError(f"cannot be opened: {error}", Place(self._path), "Choose another folder.") from None
+        try:
+            self._base.executescript(_TABLES)
+            if self._base.execute("PRAGMA quick_check").fetchone() != ("ok",):
+                return None
+            return dict(self._base.execute("SELECT part, digest FROM identity"))
+        except sqlite3.OperationalError as error:
+            self._base.close()
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                cure = "Wait for it to end, or choose another folder."
+                raise InputError("another study is running in this folder", Place(str(self._folder)), cure) from None
+            raise self._unwritable(error) from None
+        except sqlite3.DatabaseError:
+            return None
+
+    def _shelve(self, folder: Path, earlier: Mapping[str, str] | None, identity: Mapping[str, str]) -> None:
+        self._base.close()
+        shelves = set(folder.glob("earlier-*"))
+        claim_folder(folder, [JOURNAL, *self._products])
+        shelf = min(set(folder.glob("earlier-*")) - shelves)
+        if earlier is None:
+            held = f"a damaged {JOURNAL}"
+        else:
+            held = "a study that differs in " + ", ".join(
+                part for part in identity if earlier.get(part) != identity[part]
+            )
+        self.notes.append(f"The folder held {held}. Those results moved to {shelf.name}, and none was used again.")
+        if self._open() != {}:
+            self._base.close()
+            raise InputError("another study took this folder", Place(str(folder)), "Choose another folder.")
+
+    def _digests(self) -> dict[str, str]:
+        digests = {}
+        for path in (Path(self._path).with_name(name) for name in self._products):
+            if path.is_file():
+                with path.open("rb") as file:
+                    digests[path.name] = hashlib.file_digest(file, "sha256").hexdigest()
+        return digests
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            with self._base:
+                yield
+        except sqlite3.OperationalError as error:
+            raise self._unwritable(error) from None
+
+    def _unwritable(self, error: sqlite3.Error) -> SimulationError:
+        where = self._path or "the temporary folder"
+        return SimulationError(f"cannot write to {where}: {error}. Free some space or choose another folder.")

@@ -1,0 +1,146 @@
+"""The result of a study, put together from its journal."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nitrofmu.files.document import FORMAT
+from nitrofmu.studies.sweep.figures import AERATION_ENERGY, followed, headline, unit_of
+from nitrofmu.studies.sweep.job import Prepared
+from nitrofmu.studies.sweep.journal import Journal
+from nitrofmu.studies.sweep.plan import GRID, MONTE_CARLO, Plan
+from nitrofmu.studies.sweep.sensitivity import sensitivity
+from nitrofmu.studies.sweep.statistics import BAND_POINTS, bands, excesses, has_bands, statistics
+
+OK, FAILED = "ok", "failed"
+_MOST_KINDS = 20
+_NUMBER = re.compile(r"(?<![\w.])-?\d[\d.,]*(?:e[-+]?\d+)?")
+
+
+@dataclass(frozen=True, eq=False)
+class SweepResult:
+    """`table` has a row for each case, and `units` are by its columns.
+
+    Monte Carlo also gives `bands`, and Morris and Sobol give `sensitivity`.
+    """
+
+    table: pd.DataFrame = field(repr=False)
+    summary: dict[str, Any] = field(repr=False)
+    units: dict[str, str] = field(repr=False)
+    bands: pd.DataFrame | None = field(repr=False, default=None)
+    sensitivity: pd.DataFrame | None = field(repr=False, default=None)
+
+
+class _Tally:
+    """Remarks that differ only in their numbers count as one."""
+
+    def __init__(self) -> None:
+        self._first: dict[str, tuple[int, str]] = {}
+        self._counts: dict[str, int] = defaultdict(int)
+        self._differ: set[str] = set()
+
+    def add(self, number: int, remarks: Iterable[str]) -> None:
+        for kind, remark in {_NUMBER.sub("#", remark): remark for remark in remarks}.items():
+            self._counts[kind] += 1
+            if self._first.setdefault(kind, (number, remark))[1] != remark:
+                self._differ.add(kind)
+
+    def lines(self, plan: Plan, everyone: int, verb: str = "") -> list[str]:
+        lines = []
+        for kind in sorted(self._counts, key=lambda kind: -self._counts[kind])[:_MOST_KINDS]:
+            count, (number, remark) = self._counts[kind], self._first[kind]
+            if count == everyone and kind not in self._differ and not verb:
+                lines.append(remark)
+            else:
+                which = f"{'such as ' if count > 1 else ''}{describe(plan.case(number))}"
+                lines.append(f"{count:,} of {everyone:,} cases{verb} ({which}): {remark}")
+        return lines
+
+
+def describe(values: dict[str, Any]) -> str:
+    return ", ".join(f"{key}={value if isinstance(value, str) else f'{value:.6g}'}" for key, value in values.items())
+
+
+def collect(prepared: Prepared, plan: Plan, journal: Journal, facts: dict[str, Any]) -> SweepResult:
+    """`facts` go into the summary as they are. An unfinished study gets no statistics, as they would be biased."""
+    scenario = prepared.scenario
+    table, figures, warnings, notes = _table(plan, journal, scenario.limits)
+    succeeded, complete = table[table["status"] == OK], len(table) == len(plan)
+    shown = [name for name in dict.fromkeys([*headline(scenario), *_limited(scenario.limits)]) if name in figures]
+    summary: dict[str, Any] = {
+        "format": FORMAT,
+        "scenario": scenario.name,
+        "description": scenario.description,
+        "method": plan.method,
+        "days": scenario.days,
+        "complete": complete,
+        "cases": len(plan),
+        "succeeded": len(succeeded),
+        "failed": len(table) - len(succeeded),
+        "varied": {item.key: str(item) for item in prepared.statements},
+        "figures": shown,
+        "limits": dict(scenario.limits),
+        "cheapest": {verdict: _cheapest(plan, succeeded, verdict, shown) for verdict in ("complies", "never_over")},
+    }
+    spread = indices = None
+    if complete and plan.method == MONTE_CARLO:
+        summary["statistics"] = statistics(plan, succeeded, shown, scenario.limits)
+        spread = bands(plan, journal, followed(scenario))
+        if summary["failed"]:
+            warnings.append("Percentiles and chances leave out the failed cases, which may be the worst ones.")
+        if not has_bands(plan):
+            notes.append(f"There are no bands over time, as the grid has more than {BAND_POINTS} points.")
+    elif complete and plan.method != GRID:
+        indices, doubts = sensitivity(plan, succeeded, [name for name in figures if not name.startswith("balance.")])
+        warnings += doubts
+    summary |= {"warnings": warnings, "notes": journal.notes + notes} | facts
+    units = {item.key: item.unit for item in plan.variations} | {name: unit_of(name, scenario) for name in figures}
+    return SweepResult(table, summary, units, spread, indices)
+
+
+def _table(
+    plan: Plan, journal: Journal, limits: dict[str, float]
+) -> tuple[pd.DataFrame, list[str], list[str], list[str]]:
+    """The table, the names of its figures, and the cases' warnings and notes in short."""
+    numbers, keys = sorted(journal.finished()), [item.key for item in plan.variations]
+    figures: dict[str, np.ndarray] = defaultdict(lambda: np.full(len(numbers), np.nan))
+    texts: dict[str, list[str]] = {"status": [], "failure": [], "warnings": []}
+    failures, warnings, notes = _Tally(), _Tally(), _Tally()
+    for row, outcome in enumerate(journal.outcomes()):
+        for name, value in outcome.figures.items():
+            if name not in keys:  # a varied influent.Q is the stated one, and keeps its column
+                figures[name][row] = np.nan if value is None else value
+        texts["status"].append(FAILED if outcome.failure else OK)
+        texts["failure"].append(outcome.failure)
+        texts["warnings"].append(" ".join(outcome.warnings))
+        failures.add(outcome.number, filter(None, [outcome.failure]))
+        warnings.add(outcome.number, outcome.warnings)
+        notes.add(outcome.number, outcome.notes)
+    index = pd.Index(numbers, name="case", dtype=int)
+    table = pd.DataFrame(plan.columns(index.to_numpy()) | figures, index=index)
+    verdicts = {}
+    if over := excesses(table, limits):
+        for verdict, kind in (("complies", "mean"), ("never_over", "peak")):
+            verdicts[verdict] = ~np.any([pair[kind] for pair in over.values()], axis=0)
+    table = pd.concat([table, pd.DataFrame(verdicts | texts, index=index)], axis=1)
+    succeeded = texts["status"].count(OK)
+    remarks = failures.lines(plan, len(numbers), " failed") + warnings.lines(plan, succeeded)
+    return table, list(figures), remarks, notes.lines(plan, succeeded)
+
+
+def _limited(limits: Iterable[str]) -> list[str]:
+    return [f"effluent.{name}" for name in limits]
+
+
+def _cheapest(plan: Plan, succeeded: pd.DataFrame, verdict: str, figures: list[str]) -> dict[str, Any] | None:
+    """The case with that verdict which takes the least aeration energy."""
+    if verdict not in succeeded or not succeeded[verdict].any():
+        return None
+    number = int(succeeded.loc[succeeded[verdict], AERATION_ENERGY].idxmin())
+    found = {name: float(succeeded.loc[number, name]) for name in figures}
+    return {"case": number, "values": plan.case(number), "figures": found}
