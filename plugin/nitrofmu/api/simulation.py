@@ -80,9 +80,13 @@ class Simulation:
 
     def restore(self, state: State | PathLike) -> None:
         """Go back to a saved time, with its values and the results up to it. This also recovers from a failure."""
-        saved, self._failure = read_state(state), None
-        with self._working():
-            self._runner.restore(saved)
+        saved, failure, self._failure = read_state(state), self._failure, None
+        try:
+            with self._working():
+                self._runner.restore(saved)
+        except InputError:
+            self._failure = failure
+            raise
 
     def result(self, out: PathLike | None = None) -> Result:
         """The results so far, as `run` gives and writes them."""

@@ -35,7 +35,8 @@ class Engine(Protocol):
     def close(self) -> None: ...
 
 
-ENGINES: dict[str, Callable[[Plant, float], Engine]] = {"linked": LinkedEngine, "fused": FusedEngine}
+EngineKind = Callable[[Plant, float], Engine]
+ENGINES: dict[str, EngineKind] = {"linked": LinkedEngine, "fused": FusedEngine}
 
 
 def check_engine(name: str) -> str:

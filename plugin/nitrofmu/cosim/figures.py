@@ -55,6 +55,8 @@ def flowsheet(plant: Plant, values: Mapping[str, float], window: Window) -> dict
     units = []
     for name in plant.parts:
         drives = [target.partition(".")[0] for target, source in plant.wires.items() if source.startswith(f"{name}.")]
+        if name in plant.externals:
+            drives += [link.other.partition(".")[0] for link in plant.externals[name].drives]
         area, height = (values.get(f"{name}.{key}") for key in ("area", "height"))
         units.append(
             {
@@ -62,7 +64,7 @@ def flowsheet(plant: Plant, values: Mapping[str, float], window: Window) -> dict
                 "type": plant.specs[name].type if name in plant.specs else name,
                 "volume": values.get(f"{name}.volume", area and height and area * height),
                 "models": plant.models.get(name, []),
-                "drives": list(dict.fromkeys(drives)) if name in plant.controls else [],
+                "drives": list(dict.fromkeys(drives)) if name not in plant.units else [],
             }
         )
     pipes = []

@@ -7,7 +7,8 @@ from time import perf_counter
 
 import numpy as np
 
-from nitrofmu.cosim.engine import ENGINES, check_engine
+from nitrofmu.cosim.engine import ENGINES, EngineKind, check_engine
+from nitrofmu.cosim.external.coupling import Coupling
 from nitrofmu.cosim.feed import Feed
 from nitrofmu.cosim.record import Past, Record
 from nitrofmu.cosim.state import State, check_fits
@@ -23,14 +24,14 @@ Progress = Callable[[str, float], None]
 class Runner:
     """Close it when done. After a failure, only `past`, `restore` and `close` may be called."""
 
-    def __init__(self, scenario: Scenario, engine: str) -> None:
+    def __init__(self, scenario: Scenario, engine: str, stand_in: EngineKind | None = None) -> None:
         self.scenario, self.engine_name = scenario, check_engine(engine)
         plant, began = scenario.plant, perf_counter()
-        self.engine = ENGINES[engine](plant, scenario.tolerance)
-        self.close = self.engine.close
+        self.engine = (stand_in or ENGINES[engine])(plant, scenario.tolerance)
         self.seconds = {"build": perf_counter() - began, "start": 0.0, "simulate": 0.0}
         self.notes = scenario.notes() + self.engine.notes
-        self.warnings: list[str] = []
+        self.warnings = list(plant.warnings)
+        self._outside = Coupling(plant, self.engine, self.warnings)
         self.values = scenario.mean_values()  # before any event
         self.time, self.record = 0.0, Record(plant)
         self._read = self.engine.reader(self.record.names)
@@ -48,8 +49,8 @@ class Runner:
         """From the scenario's own starting state."""
         began = perf_counter()
         states, notes = starting_state(self.scenario, self.engine.day())
-        self.notes += notes
-        self._begin(0.0, states, self._planned(0.0), {}, Past())
+        self.notes += notes + _notes_on_start(self.scenario)
+        self._begin(0.0, states, self._planned(0.0), None, Past())
         self.seconds["start"] = perf_counter() - began
 
     def resume(self, state: State) -> None:
@@ -62,7 +63,7 @@ class Runner:
             more = f", and {len(others) - 6} more" if len(others) > 6 else ""
             self.warnings.append(f"This run changes values of the run that it continues: {shown}{more}.")
         self.notes.append(f"The run goes on from {state._source}, at day {state.time:g}.")
-        self._begin(state.time, state.states, settings, state._memory, Past())
+        self._begin(state.time, state.states, settings, state, Past())
 
     def restore(self, state: State) -> None:
         """Back to a saved state and its values. Results go back with it, or start afresh if another run saved it."""
@@ -70,23 +71,26 @@ class Runner:
         owner, past = state._past or (None, Past())
         saved = {name: value for name, value in state.settings.items() if name in self.values}
         timed = {period.key for period in self.scenario.periods}
+        self._outside.check_restorable(state, self.values | saved)
         self.values |= {name: value for name, value in saved.items() if name not in timed}
         self.values |= {name: state._memory.get(f"{name}.base", self.values[name]) for name in timed}
         past = past if owner is self.record else Past()
-        self._begin(state.time, state.states, self._planned(state.time) | saved, state._memory, past)
+        self._begin(state.time, state.states, self._planned(state.time) | saved, state, past)
 
     def save(self) -> State:
         states = dict(zip(self._carried, self.read(self._carried).tolist(), strict=True))
         bases = {f"{period.key}.base": self.values[period.key] for period in self.scenario.periods}
         settings = {name: value for name, value in self._held.items() if not (self.feed and name in self.feed.names)}
         past = self.record, self.past()
-        return State(self.time, states, settings, self.engine.memory() | bases, _past=past)
+        return State(self.time, states, settings, self.engine.memory() | bases, self._outside.save(), _past=past)
 
     def past(self, failed: bool = False) -> Past:
         return self.record.close(self.time, None if failed else self._read())
 
     def read(self, names: Sequence[str]) -> np.ndarray:
         key = tuple(names)
+        if any(map(self._outside.owns, key)):
+            return np.array([self._held[name] if self._outside.owns(name) else self.read([name])[0] for name in key])
         if key not in self._readers:
             self._readers[key] = self.engine.reader(names)
         return self._readers[key]()
@@ -95,6 +99,11 @@ class Runner:
         """They hold until an event changes them."""
         self.values |= values
         self._hold(values)
+        self._outside.sample(self.time)
+
+    def close(self) -> None:
+        self._outside.close()
+        self.engine.close()
 
     def advance(self, until: float, on_row: Callable[[float], None] | None = None) -> None:
         interval, step, read, add = self.scenario.interval, self.engine.step, self._read, self.record.add
@@ -135,7 +144,7 @@ class Runner:
         time: float,
         states: Mapping[str, float],
         settings: dict[str, float],
-        memory: Mapping[str, float],
+        saved: State | None,
         past: Past,
     ) -> None:
         self.time, self._held, self._knot = time, settings, NEVER
@@ -143,7 +152,9 @@ class Runner:
         if self.feed is not None:
             piece, self._knot = self.feed.piece(time)
             fed = dict(zip(self.feed.names, piece.tolist(), strict=True))
-        self.engine.begin(time, settings | fed, states, memory)
+        outside, fmus = self._outside, self._outside.usable(saved, settings)
+        self.engine.begin(time, outside.engine_values(settings | fed, fmus), states, saved._memory if saved else {})
+        outside.begin(time, settings, fmus)
         self.record.resume(past)
         if past.first is None:
             self.record.add(time, self._read())
@@ -151,10 +162,10 @@ class Runner:
         self._change = self._changes[bisect_right(self._changes, time + SAME_TIME)]
         opens = self.scenario.evaluate_from
         self._window = opens if opens > time + SAME_TIME else NEVER
-        self._turn = min(self._knot, self._change, self._window)
+        self._turn = min(self._knot, self._change, self._window, outside.due)
 
     def _take_turn(self) -> None:
-        """What is due now, besides a row: the table's next piece, an event, or the start of the summary's window."""
+        """What is due now, besides a row: the table's next piece, an event, an outside FMU, or the summary's window."""
         soon = self.time + SAME_TIME
         if self._knot < soon and self.feed is not None:
             piece, self._knot = self.feed.piece(self.time)
@@ -164,11 +175,28 @@ class Runner:
             due = [p for p in periods if self._change <= p.begin < soon or self._change <= p.end < soon]
             self._hold(self._timed(due, self.time))
             self._change = self._changes[bisect_right(self._changes, soon)]
+        if self._outside.due < soon:
+            self._outside.step(self.time)
         if self._window < soon:
             self.record.mark("window", self.time, self._read())
             self._window = NEVER
-        self._turn = min(self._knot, self._change, self._window)
+        self._turn = min(self._knot, self._change, self._window, self._outside.due)
 
     def _hold(self, values: Mapping[str, float]) -> None:
         self._held = self._held | dict(values)
-        self.engine.writer(list(values))(list(values.values()))
+        self._outside.set(values)
+        if inside := self._outside.engine_values(values, {}):
+            self.engine.writer(list(inside))(list(inside.values()))
+
+
+def _notes_on_start(scenario: Scenario) -> list[str]:
+    values, notes = scenario.start_values(), []
+    for fmu in scenario.plant.externals.values() if scenario.start != "given" else ():
+        held = [f"{link.other} at {values[link.other]:g}" for link in fmu.drives]
+        held += [f"{given} for {name}" for name, given in fmu.entry.stand_in.items()]
+        if held:
+            notes.append(
+                f"The start is found without the FMU '{fmu.name}', with {', '.join(held)}. "
+                "The plant then takes time to settle under it."
+            )
+    return notes

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
+
 from nitrofmu.cosim.record import Past
 from nitrofmu.files import limits
 from nitrofmu.files.document import FORMAT
@@ -18,6 +20,19 @@ _GROUPS = ("states", "settings", "memory")
 _CURE = "Give the state.json that a run wrote, unedited."
 
 
+class FmuState(BaseModel):
+    """Of an outside FMU that began at `origin`, in seconds. `data` is what it serialised itself, in Base64."""
+
+    model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False)
+
+    identity: str
+    origin: float
+    steps: int
+    inputs: dict[str, float]  # for the step under way
+    outputs: dict[str, float]
+    data: str | None
+
+
 @dataclass(frozen=True, eq=False)
 class State:
     """All that a run needs to go on from `time`, in days. `states` and `settings` hold numbers by name."""
@@ -26,12 +41,14 @@ class State:
     states: dict[str, float] = field(repr=False)
     settings: dict[str, float] = field(repr=False)
     _memory: dict[str, float] = field(repr=False, default_factory=dict)
+    _fmus: dict[str, FmuState] = field(repr=False, default_factory=dict)
     _source: str = field(repr=False, default="the saved state")
     _past: tuple[object, Past] | None = field(repr=False, default=None)  # the run that saved it, and its results
 
     def write(self, path: PathLike) -> None:
         groups = dict(zip(_GROUPS, (self.states, self.settings, self._memory), strict=True))
-        write_json(Path(path), {"format": FORMAT, "kind": "state", "time": self.time, **groups})
+        fmus = {name: saved.model_dump() for name, saved in self._fmus.items()}
+        write_json(Path(path), {"format": FORMAT, "kind": "state", "time": self.time, **groups, "fmus": fmus})
 
 
 def read_state(source: State | PathLike) -> State:
@@ -49,11 +66,15 @@ def read_state(source: State | PathLike) -> State:
         raise InputError("is not a state file", place, _CURE)
     if data.get("format") != FORMAT:
         raise InputError(f"format {data.get('format')} is not known", place, "A higher number needs a newer nitrofmu.")
-    groups = [_numbers(data.get(group), group, place) for group in _GROUPS]
+    states, settings, memory = (_numbers(data.get(group), group, place) for group in _GROUPS)
     time = _numbers({"time": data.get("time")}, "time", place)["time"]
     if not 0 <= time <= limits.DAYS:
         raise InputError(f"its time cannot be {time:g} d", place, _CURE)
-    return State(time, *groups, _source=str(path))  # type: ignore[arg-type, misc]
+    try:
+        fmus = TypeAdapter(dict[str, FmuState]).validate_python(data.get("fmus", {}))
+    except ValidationError:
+        raise InputError("its 'fmus' are damaged", place, _CURE) from None
+    return State(time, states, settings, memory, fmus, str(path))
 
 
 def check_fits(state: State, names: Iterable[str]) -> None:

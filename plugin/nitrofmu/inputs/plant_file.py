@@ -61,6 +61,20 @@ class Actuator(Driver):
     lags: int | None = Field(None, ge=0, le=20, description="Equal lags in a row. Default: 1 with a response_time.")
 
 
+class Fmu(UnitEntry):
+    model_config = ConfigDict(extra="forbid")
+
+    file: str = Field(description="An FMI 2 or 3 co-simulation FMU. It is a program, and a run executes it.")
+    step: str = Field(description="The FMU's own fixed step, such as 1 min.")
+    inputs: dict[str, str] = Field({}, description="For each input of the FMU, the plant's variable that feeds it.")
+    outputs: dict[str, Names | None] = Field({}, description="For each output to record, the settings that it drives.")
+    parameters: dict[str, str] = Field({}, description="Values of the FMU's parameters and unconnected inputs.")
+    units: dict[str, str] = Field({}, description="The units of variables for which the FMU declares none.")
+    stand_in: dict[str, str] = Field(
+        {}, description="For each output that a control measures, a value or a variable to find the start with."
+    )
+
+
 WATER_UNITS: dict[str, type[UnitEntry]] = {
     "tank": Vessel,
     "ideal_clarifier": Vessel,
@@ -74,6 +88,7 @@ CONTROL_UNITS: dict[str, type[UnitEntry]] = {
     "pi": Controller,
     "sensor": Sensor,
     "actuator": Actuator,
+    "fmu": Fmu,
 }
 
 
@@ -92,7 +107,10 @@ class Conditions(Strict):
 
 class PlantFile(Conditions):
     kind: Literal["plant"] = "plant"
-    units: dict[str, dict[str, Any]] = Field(description="Tanks, clarifiers, junctions and controls, by name.")
+    based_on: str | None = Field(None, description="A plant whose keys and units hold wherever this one is silent.")
+    units: dict[str, dict[str, Any] | None] = Field(
+        {}, description="Tanks, clarifiers, junctions and controls, by name. An empty one is removed from the base."
+    )
     pipes: list[str] = Field(
         [], description="Such as 'influent -> tank -> clarifier' and 'clarifier.underflow -> tank'."
     )

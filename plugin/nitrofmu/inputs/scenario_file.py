@@ -3,13 +3,13 @@
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from nitrofmu.files.catalog import locate
 from nitrofmu.files.document import Document, read_document
 from nitrofmu.files.errors import InputError, Place, noting, raise_all
 from nitrofmu.files.output import PathLike
+from nitrofmu.inputs.derived_plant import whole_plant
 from nitrofmu.inputs.kinds import checked, kind_of
 
 __all__ = ["Recipe", "Setting", "given_settings", "kind_of", "read_recipe", "settings_in"]
@@ -66,17 +66,11 @@ def settings_in(mapping: Document, prefix: str = "") -> list[Setting]:
     return list(found.values())
 
 
-def given_settings(values: Mapping[str, Any] | None, parameters: PathLike | None = None) -> list[Setting]:
-    """A parameter file's values, then those of `--set`."""
+def given_settings(values: Mapping[str, Any] | None) -> list[Setting]:
+    """Those of `--set`."""
     if not isinstance(values, Mapping | None):
         raise InputError("is not a mapping", Place("set"), 'Write it as {"temperature": "12 degC"}.')
-    found: list[Setting] = []
-    if parameters is not None:
-        problems: list[InputError] = []
-        document = checked(read_document(Path(parameters)), "parameters", problems)
-        raise_all(problems)
-        found = settings_in(document.part("set"))
-    return found + [Setting(str(key).strip(), value, Place(f"--set {key}")) for key, value in (values or {}).items()]
+    return [Setting(str(key).strip(), value, Place(f"--set {key}")) for key, value in (values or {}).items()]
 
 
 def read_recipe(
@@ -118,7 +112,7 @@ def _recipe(source: PathLike | Mapping[str, Any], kinds: tuple[str, ...], proble
             if key in layer.data
         ]
         return Recipe(name, layers, None)
-    plant = checked(plant, "plant", problems)
+    plant = whole_plant(plant, problems)
     return Recipe(name, [*layers, plant], plant)
 
 

@@ -13,16 +13,18 @@ from nitrofmu.blocks.mixture import Mixture
 from nitrofmu.blocks.unit import STOCK, STOCKS, Holding
 from nitrofmu.files.document import Document
 from nitrofmu.files.errors import InputError, raise_all
-from nitrofmu.model.block import Block, Variable
+from nitrofmu.inputs.scenario_file import Setting
+from nitrofmu.model.block import Block, Term, Variable
 from nitrofmu.model.fuse import AlgebraicLoop, fuse
 from nitrofmu.plant.controls import Controls
+from nitrofmu.plant.external_loops import order_externals
 from nitrofmu.plant.flowsheet import INFLUENT, Spec, read_pipes, read_units
 from nitrofmu.plant.water import reacting_models, water_units, water_wires
 from nitrofmu.solver.system import System
 
 PLANT = "plant"
 # Of each group, one key must be stated or driven. A default would be a guess at the user's plant.
-_REQUIRED = {
+_REQUIRED: dict[str, list[tuple[str, ...]]] = {
     "tank": [("volume",)],
     "ideal_clarifier": [("volume",), ("return_flow", "return_ratio")],
     "takacs_clarifier": [("area",), ("return_flow", "return_ratio")],
@@ -51,9 +53,10 @@ class Plant:
         self.parts = {name: with_kinetics(unit, self.models.get(name, [])) for name, unit in self.units.items()}
         self.wires = water_wires(self.pipes, self.units)
         whole = {PLANT: _sums(self.parts, mixture)}
-        controls = Controls(self.specs, self.parts | whole, self.pipes, self.wires)
+        controls = Controls(self.specs, self.parts | whole, self.pipes, self.wires, mixture)
         self.controls = controls.blocks
         self.parts |= self.controls
+        self.parts |= {name: fmu.block for name, fmu in controls.externals.items()}
         self.wires |= controls.wires
         raise_all([error for spec in self.specs.values() for error in self._missing(spec)])
         try:
@@ -61,6 +64,8 @@ class Plant:
         except AlgebraicLoop as loop:
             looped = [self.specs[unit] for name in loop.names if (unit := name.partition(".")[0]) in self.specs]
             raise loop.at(looped[0].document.place() if looped else document.place()) from None
+        order, self.warnings = order_externals(controls.externals, self.block)
+        self.externals = {name: controls.externals[name] for name in order}
 
     @cached_property
     def system(self) -> System:
@@ -68,7 +73,16 @@ class Plant:
 
     @cached_property
     def settings(self) -> dict[str, Variable]:
-        return {variable.name: variable for variable in self.system.settings}
+        outside = [variable for fmu in self.externals.values() for variable in fmu.settings().values()]
+        return {variable.name: variable for variable in self.system.settings + outside}
+
+    def stated(self) -> list[Setting]:
+        """The values that the units give. A control may take over one that a base plant states."""
+        found = []
+        for spec in self.specs.values():
+            inherited = spec.document.source != self.document.source
+            found += [setting for setting in spec.settings if not (inherited and setting.key in self.wires)]
+        return found + [setting for fmu in self.externals.values() for setting in fmu.stated()[0]]
 
     @cached_property
     def holdings(self) -> dict[str, Holding]:
@@ -89,7 +103,7 @@ def _sums(parts: dict[str, Block], mixture: Mixture) -> Block:
     block = Block(PLANT, "Sums over the plant")
     block.share(parameter for group in mixture.parameters.values() for parameter in group)
 
-    def over_parts(name: str) -> object:
+    def over_parts(name: str) -> Term:
         return sum((part[name] for part in parts.values() if name in part.variables), ca.SX(0))
 
     for name, facts in STOCKS.items():

@@ -7,11 +7,14 @@ from collections.abc import Callable, Mapping
 from nitrofmu.blocks.aeration import OXYGEN_INPUT, Schedule, aeration
 from nitrofmu.blocks.control import MEASURED, OUTPUT, pi_controller, sludge_age_controller
 from nitrofmu.blocks.instruments import actuator, sensor
+from nitrofmu.blocks.mixture import Mixture
 from nitrofmu.files.errors import InputError, Place, suggest
-from nitrofmu.inputs.plant_file import CONTROL_UNITS, Actuator, Aeration, Controller, Driver, Sensor
+from nitrofmu.inputs.fmu_units import ours
+from nitrofmu.inputs.plant_file import CONTROL_UNITS, Actuator, Aeration, Controller, Driver, Fmu, Names, Sensor
 from nitrofmu.model.block import Block, Variable
 from nitrofmu.model.fuse import AlgebraicLoop
 from nitrofmu.model.units import conversion
+from nitrofmu.plant.external import External
 from nitrofmu.plant.flowsheet import INFLUENT, WASTE, Pipe, Spec
 
 # What a bare unit name stands for in `drives`.
@@ -24,6 +27,7 @@ _USUAL_TARGET = {
     "pi": "setpoint",
     "aeration": "setpoint",
 }
+FIXED_SIZES = (".volume", ".area", ".height", ".blanket_fraction")
 _TIMER_KEYS = ("cycles", "aerated_fraction", "offset")
 _THRESHOLD_KEYS = ("on_above", "off_below", "min_on", "max_on", "min_off", "max_off")
 
@@ -41,12 +45,24 @@ class Controls:
     """A control takes its units from its neighbours, so each is built when another first needs it."""
 
     def __init__(
-        self, specs: Mapping[str, Spec], parts: Mapping[str, Block], pipes: list[Pipe], piped: Mapping[str, str]
+        self,
+        specs: Mapping[str, Spec],
+        parts: Mapping[str, Block],
+        pipes: list[Pipe],
+        piped: Mapping[str, str],
+        mixture: Mixture,
     ) -> None:
+        self._fixed = {item.name for item in mixture.content_parameters}
         self._specs, self._parts, self._pipes, self._piped = specs, dict(parts), pipes, piped
         self._building: list[str] = []
         self.wires: dict[str, str] = {}
-        self.blocks = {name: self._part(name) for name, spec in specs.items() if spec.type in CONTROL_UNITS}
+        self._drivers: dict[str, str] = dict(piped)
+        self.externals = {name: External(spec) for name, spec in specs.items() if isinstance(spec.entry, Fmu)}
+        own = [name for name, spec in specs.items() if spec.type in CONTROL_UNITS and name not in self.externals]
+        self.blocks = {name: self._part(name) for name in own}
+        for step in (self._connect_outputs, self._connect_inputs, self._connect_stand_ins):
+            for fmu in self.externals.values():
+                step(fmu)
 
     def _part(self, name: str) -> Block:
         if name not in self._parts:
@@ -69,10 +85,10 @@ class Controls:
         if isinstance(entry, Aeration):
             return self._aeration(spec, entry)
         if isinstance(entry, Actuator):
-            return actuator(self._drive(spec, entry)[0].unit, _lags(spec, entry.lags))
+            return actuator(self._drive(spec, entry), _lags(spec, entry.lags))
         if isinstance(entry, Controller):
             unit = self._measure(spec, MEASURED, entry.measures, "measures")
-            return pi_controller(unit, self._drive(spec, entry)[0].unit)
+            return pi_controller(unit, self._drive(spec, entry))
         if sum(pipe.target == WASTE for pipe in self._pipes) != 1:
             raise spec.document.error(
                 (), "wastage by sludge age needs exactly one pipe to 'waste'", "Add one, or merge them."
@@ -98,9 +114,7 @@ class Controls:
             raise spec.document.error(
                 (), f"'{spec.name}' mixes {' and '.join(schedules)}", "Keep the keys of one schedule."
             )
-        last = [target for target, source in self.wires.items() if source == f"{spec.name}.{OUTPUT}"][-1].partition(
-            "."
-        )[0]
+        last = self._last_driven(spec.name)
         if asked["thresholds"]:
             self._measure(spec, MEASURED, entry.measures or f"{last}.S_NH", "measures", "g N/m3")
         controlled = spec.states("setpoint", "oxygen")
@@ -109,30 +123,90 @@ class Controls:
         windows = [_window(text, spec.document.place("timetable", i)) for i, text in enumerate(entry.timetable or [])]
         return aeration(schedules[0] if schedules else "always", controlled, windows)
 
+    def _last_driven(self, name: str) -> str:
+        """The unit at the end of a chain of controls, such as a tank behind its blower."""
+        for _ in self._specs:
+            entry = self._specs[name].entry if name in self._specs else None
+            targets = _listed(entry.drives) if isinstance(entry, Driver) else []
+            if isinstance(entry, Fmu):
+                targets = [target for given in entry.outputs.values() for target in _listed(given)]
+            name = targets[-1].partition(".")[0] if targets else name
+        return name
+
     def _measure(self, spec: Spec, own: str, given: str, key: str, unit: str | None = None) -> str:
         """Wire a measurement, and return its unit."""
-        place = spec.document.place(key)
-        name = variable_name(given if "." in given or given == "temperature" else f"{given}.{OUTPUT}")
-        variable = self._find(name, place, "measured", lambda item: item.exposure == "result")
-        _check_same(variable.unit, unit or variable.unit, name, place)
+        place, (part, _, inner) = spec.document.place(key), given.partition(".")
+        if part in self.externals:
+            name, found = self.externals[part].offer(inner or OUTPUT, f"{spec.name}.{own}", unit, place)
+        else:
+            name, found = self._source(given, place)
+            _check_same(found, unit or found, name, place)
         self.wires[f"{spec.name}.{own}"] = name
-        return variable.unit
+        return found
 
-    def _drive(self, spec: Spec, entry: Driver, unit: str | None = None) -> list[Variable]:
-        place, targets = spec.document.place("drives"), []
-        for given in [entry.drives] if isinstance(entry.drives, str) else entry.drives:
-            usual = _USUAL_TARGET.get(self._specs[given].type) if given in self._specs else None
-            name = f"{given}.{usual}" if usual else given
-            targets.append(self._find(name, place, "driven", lambda item: item.role in ("parameter", "input")))
-            if name in self.wires or name in self._piped:
-                raise InputError(
-                    f"'{name}' is already driven by '{(self.wires | dict(self._piped))[name]}'", place, "Keep one."
-                )
-            _check_same(targets[-1].unit, unit or targets[0].unit, name, place)
-            self.wires[name] = f"{spec.name}.{OUTPUT}"
-        if not targets:
+    def _drive(self, spec: Spec, entry: Driver, unit: str | None = None) -> str:
+        """Wire the output, and return its unit."""
+        place, source = spec.document.place("drives"), f"{spec.name}.{OUTPUT}"
+        # The plant's own settings go first, as only an FMU's input can be converted.
+        for given in sorted(_listed(entry.drives), key=lambda given: given.partition(".")[0] in self.externals):
+            part, _, inner = given.partition(".")
+            if part in self.externals:
+                unit = self.externals[part].take(inner, source, ours(unit) if unit else None, place)
+            else:
+                name, found = self._target(given, source, place)
+                unit = unit or found
+                _check_same(found, unit, name, place)
+                self.wires[name] = source
+        if unit is None or not entry.drives:
             raise InputError(f"'{spec.name}' drives nothing", place, "Name a setting, such as tank.kla.")
-        return targets
+        return unit
+
+    def _connect_outputs(self, fmu: External) -> None:
+        for own, targets in fmu.entry.outputs.items():
+            place, source = fmu.document.place("outputs", own), f"{fmu.name}.{own}"
+            unit = fmu.give(own, place)
+            for given in _listed(targets):
+                part, _, inner = given.partition(".")
+                if part in self.externals:
+                    self.externals[part].take(inner, source, unit, place)
+                else:
+                    fmu.drive(own, *self._target(given, source, place, of_models=True), place)
+
+    def _connect_inputs(self, fmu: External) -> None:
+        for own, given in fmu.entry.inputs.items():
+            place, (part, _, inner) = fmu.document.place("inputs", own), given.partition(".")
+            if part in self.externals:
+                fmu.take(own, f"{part}.{inner or OUTPUT}", self.externals[part].give(inner or OUTPUT, place), place)
+            else:
+                name, unit = self._source(given, place)
+                fmu.take(own, name, ours(unit), place)
+
+    def _connect_stand_ins(self, fmu: External) -> None:
+        for own, given in fmu.entry.stand_in.items():
+            place = fmu.document.place("stand_in", own)
+            fmu.give(own, place)
+            if given.partition(".")[0] in {*self._parts, "temperature"}:
+                name, unit = self._source(given, place)
+                self.wires[fmu.stand_in(own, ours(unit), name, place)] = name
+
+    def _source(self, given: str, place: Place) -> tuple[str, str]:
+        """The name and the unit of something to measure."""
+        name = variable_name(given if "." in given or given == "temperature" else f"{given}.{OUTPUT}")
+        return name, self._find(name, place, "measured", lambda item: item.exposure == "result").unit
+
+    def _target(self, given: str, driver: str, place: Place, of_models: bool = False) -> tuple[str, str]:
+        """The name and the unit of a setting, which is from now on taken."""
+        usual = _USUAL_TARGET.get(self._specs[given].type) if given in self._specs else None
+        name = f"{given}.{usual}" if usual else given
+        shared = (block.variables[name] for block in self._parts.values() if name in block.variables)
+        variable = next((item for item in shared if item.shared), None) if of_models else None
+        variable = variable or self._find(name, place, "driven", lambda item: item.role in ("parameter", "input"))
+        if holder := self._drivers.get(name) or self.wires.get(name):
+            raise InputError(f"'{name}' is already driven by '{holder}'", place, "Keep one.")
+        if name in self._fixed or name.endswith(FIXED_SIZES):
+            raise InputError(f"'{name}' cannot be driven, as mass would appear or vanish", place, "Drive a flow.")
+        self._drivers[name] = driver
+        return name, variable.unit
 
     def _find(self, name: str, place: Place, use: str, fits: Callable[[Variable], bool]) -> Variable:
         part, _, own = name.partition(".")
@@ -147,6 +221,10 @@ class Controls:
                 f"'{column_name(name)}' is not something that can be {use}", place, suggest(column_name(name), known)
             )
         return choices[own]
+
+
+def _listed(names: Names | None) -> list[str]:
+    return [names] if isinstance(names, str) else names or []
 
 
 def _lags(spec: Spec, given: int | None) -> int:

@@ -33,7 +33,7 @@ class Spec:
 
     @property
     def settings(self) -> list[Setting]:
-        return settings_in(replace(self.document, data=self.entry.model_extra), f"{self.name}.")
+        return settings_in(replace(self.document, data=self.entry.model_extra or {}), f"{self.name}.")
 
     def states(self, *keys: str) -> bool:
         return any(key in self.document.data for key in keys)

@@ -19,6 +19,7 @@ from nitrofmu.model.units import quantity
 from nitrofmu.plant.assembly import Plant
 from nitrofmu.plant.flowsheet import INFLUENT
 from nitrofmu.plant.models import is_set_choice, load_models, nitrogen_contents
+from nitrofmu.plant.parameter_files import file_settings
 from nitrofmu.plant.periods import read_periods
 from nitrofmu.plant.scenario import START, TEMPERATURE, Scenario, as_text
 from nitrofmu.plant.unit_types import lone_faults
@@ -58,10 +59,12 @@ def load_scenario(
     problems: list[InputError] = []
     with noting(problems):
         recipe = source if isinstance(source, Recipe) else read_recipe(source, problems=problems)
-        settings = recipe.settings() + given_settings(set, parameters)
+        given = given_settings(set)
+        from_file, left_out = file_settings(parameters, recipe, given)
+        settings = recipe.settings() + from_file + given
         scenario = _scenario(recipe, settings, days, influent, table, problems)
     raise_all(problems)
-    remarks = _shadow_notes(source, recipe)
+    remarks = _shadow_notes(source, recipe) + left_out
     return replace(scenario, repeat=repeat | {"set": as_text(set)}, remarks=remarks)
 
 
@@ -112,7 +115,7 @@ def _scenario(
         limits=limited,
     )
     problems += _misfits(scenario, recipe, settings)
-    own = [setting for spec in plant.specs.values() for setting in spec.settings] + (diurnal or [])
+    own = plant.stated() + (diurnal or [])
     given = [setting for setting in settings if not is_set_choice(setting.key)]
     periods = read_periods(recipe.first("events"), scenario, problems)
     return replace(scenario, periods=periods).overridden(own + first_settings + given)

@@ -13,6 +13,7 @@ from nitrofmu.inputs.scenario_file import Setting
 from nitrofmu.inputs.scenario_keys import ScenarioFile
 from nitrofmu.model.block import Variable
 from nitrofmu.plant.assembly import Plant
+from nitrofmu.plant.controls import FIXED_SIZES
 from nitrofmu.plant.feasibility import first_fault
 from nitrofmu.plant.flowsheet import INFLUENT
 from nitrofmu.plant.models import check_agreement
@@ -75,12 +76,14 @@ class Scenario:
             series is not None
             and series.temperature is not None
             and not taken
+            and all(link.other != TEMPERATURE for fmu in self.plant.externals.values() for link in fmu.drives)
             and all(p.key != TEMPERATURE for p in self.periods)
         )
 
     def notes(self) -> list[str]:
         """What was assumed or may surprise, and the events that have a description."""
         notes = self.remarks + self._influent_notes()
+        notes += [note for fmu in self.plant.externals.values() for note in fmu.notes()]
         for unit in self.plant.specs:
             for group in _ADDING_UP:
                 keys = [f"{unit}.{key}" for key in group]
@@ -108,7 +111,7 @@ class Scenario:
             with noting(errors):
                 changed = changed._with(setting)
         raise_all(errors)
-        for check in (changed._check_models, changed._check_feasible):
+        for check in (changed._check_models, changed._check_externals, changed._check_feasible):
             with noting(errors):
                 check()
         raise_all(errors)
@@ -120,6 +123,8 @@ class Scenario:
         in_models = [f"{model}.{key}" for model in plant.mixture.models if f"{model}.{key}" in plant.settings]
         name = in_models[0] if len(in_models) == 1 and key not in plant.settings else key
         series = self.influent.series if self.influent else None
+        for fmu in plant.externals.values():
+            fmu.check_settable(name, place, running)
         if name in plant.wires:
             driver = plant.wires[name].partition(".")[0]
             raise InputError(
@@ -132,7 +137,7 @@ class Scenario:
             raise InputError(f"'{name}' comes from the table {series.source}", place, cure)
         if name not in plant.settings:
             raise InputError(f"unknown key '{key[:80]}'", place, self._instead(key) or self._near(key))
-        fixed = name.endswith((".volume", ".area", ".height", ".blanket_fraction"))
+        fixed = name.endswith(FIXED_SIZES)
         if running and (fixed or any(name == item.name for item in plant.mixture.content_parameters)):
             raise InputError(
                 f"'{name}' cannot change during a run, as mass would appear or vanish",
@@ -228,8 +233,16 @@ class Scenario:
             models.append(model)
         check_agreement(models, place)
 
+    def _check_externals(self) -> None:
+        for fmu in self.plant.externals.values():
+            fmu.check_run(self.days, self.overrides, self.places, self.periods)
+            if self.influent is not None and self.influent.series is not None:
+                fmu.check_free([f"{INFLUENT}.{name}" for name in self.influent.series.columns], "the influent table")
+            if self.start != "given":
+                fmu.check_start(self.start_values(), self.overrides)
+
     def _check_feasible(self) -> None:
-        """At the mean influent, before and after each event. A stopped feed limits the wastage without being a fault."""
+        """At the mean influent, before and after each event. A stopped feed limits the wastage, but is no fault."""
         base = self.mean_values()
         for time in [-1.0, *change_times(self.periods)]:
             active = [period for period in self.periods if period.begin <= time < period.end]

@@ -1,0 +1,1 @@
+"""Other tools' FMUs in a run, each in a process of its own."""

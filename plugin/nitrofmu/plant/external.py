@@ -1,0 +1,226 @@
+"""Another tool's FMU as a unit of a plant: its settings, and what it is connected to.
+
+It is no part of the plant's equations. A run reads its inputs from the plant, and writes its outputs to the settings
+that they drive. Its block only holds those outputs, as results and for the plant's own controls to measure.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import isclose
+from pathlib import Path
+from typing import Any
+
+import casadi as ca
+
+from nitrofmu.files import limits
+from nitrofmu.files.errors import InputError, Place, suggest
+from nitrofmu.inputs.events import Period
+from nitrofmu.inputs.fmu_file import FmuVariable, read_fmu
+from nitrofmu.inputs.fmu_units import Declared, Linear, ours, passage
+from nitrofmu.inputs.plant_file import Fmu
+from nitrofmu.inputs.scenario_file import Setting
+from nitrofmu.model.block import Block, Variable, new_variable
+from nitrofmu.model.units import SECONDS_PER_DAY, check_unit
+from nitrofmu.plant.flowsheet import Spec
+
+STEP, RUNNING, HELD, STAND_IN = "step", "fmu.running", "fmu.held.", "stand_in."
+_SHORTEST_STEP = 1e-3 / SECONDS_PER_DAY
+
+
+@dataclass(frozen=True, eq=False)
+class FmuSetting(Variable):
+    """Its value is in the FMU's own unit."""
+
+    own: Any = None
+
+    def checked(self, given: Any, place: Place | None = None, key: str = "") -> float:
+        return super().checked(self.own.number(given, place), place, key)
+
+
+@dataclass(frozen=True)
+class Link:
+    """Joins a variable of the FMU to one of the plant. `convert` goes the way that the value does."""
+
+    own: FmuVariable
+    other: str
+    convert: Linear
+    place: Place
+
+
+class External:
+    def __init__(self, spec: Spec) -> None:
+        assert isinstance(spec.entry, Fmu)
+        self.name, self.entry, self.document = spec.name, spec.entry, spec.document
+        path = self.document.folder / Path(self.entry.file.replace("\\", "/")).expanduser()
+        self.file = read_fmu(path, self.document.place("file"))
+        self._variables = dict(self.file.variables)
+        for name, unit in self.entry.units.items():
+            self._state_unit(name, unit, self.document.place("units", name))
+        self.block = Block("fmu", self.file.description)
+        self.block.parameter(RUNNING, 0.0, "1", "1 once the FMU gives the outputs")
+        self.inputs: dict[str, Link] = {}
+        self.outputs: dict[str, FmuVariable] = {}
+        self.drives: list[Link] = []
+        self.measured: dict[str, Place] = {}  # the outputs that the plant's own controls read
+        self._assumed: dict[str, str] = {}
+
+    def variable(self, name: str, place: Place, *causalities: str, texts: bool = False) -> FmuVariable:
+        item = self._variables.get(name)
+        if name in self.file.unusable or (item is not None and item.type == "String" and not texts):
+            problem = f"'{name}' of '{self.name}' is not a single number"
+            raise InputError(problem, place, "Use a real, integer or boolean variable that is not an array.")
+        if item is None or item.causality not in causalities:
+            known = [key for key, other in self._variables.items() if other.causality in causalities]
+            problem = f"the FMU of '{self.name}' has no {' or '.join(causalities)} '{name[:80]}'"
+            raise InputError(problem, place, suggest(name, known))
+        return item
+
+    def take(self, name: str, source: str, unit: Declared | None, place: Place) -> str:
+        """Feed an input from the plant. A source with no `unit` of its own gets the one that is returned."""
+        item = self.variable(name, place, "input")
+        if name in self.inputs:
+            raise InputError(f"'{self.name}.{name}' is already fed by '{self.inputs[name].other}'", place, "Keep one.")
+        unit = unit or _shown(item)
+        self.inputs[name] = Link(item, source, self._passage(item, unit, item.unit, source, place), place)
+        return unit.known or "1"
+
+    def give(self, name: str, place: Place) -> Declared:
+        """Make an output a result. Returns the unit that it has there."""
+        item = self.variable(name, place, "output")
+        if name not in self.outputs:
+            self.outputs[name] = item
+            held = self.block.parameter(HELD + name, 0.0, "1", "As the FMU last gave it", minimum=None)
+            stand_in = self.block.add(replace(_setting(STAND_IN + name, item), minimum=None, maximum=None))
+            value = item.unit.to_known(ca.if_else(self.block[RUNNING], held, stand_in))
+            self.block.output(name, value, item.unit.known or "1", item.description)
+        return _shown(item)
+
+    def drive(self, name: str, target: str, unit: str, place: Place) -> None:
+        item = self.outputs[name]
+        self.drives.append(Link(item, target, self._passage(item, item.unit, ours(unit), target, place), place))
+
+    def offer(self, name: str, reader: str, unit: str | None, place: Place) -> tuple[str, str]:
+        """The plant's variable, and its unit, that carries an output to one of the plant's own controls."""
+        shown = self.give(name, place)
+        self.measured[name] = place
+        if unit is None:
+            return f"{self.name}.{name}", self.block.variables[name].unit
+        value = self._passage(self.outputs[name], shown, ours(unit), reader, place)(self.block[name])
+        self.block.output(f"fmu.to.{reader}", value, unit, self.outputs[name].description, "local")
+        return f"{self.name}.fmu.to.{reader}", unit
+
+    def stand_in(self, name: str, unit: Declared, source: str, place: Place) -> str:
+        """The input of the block by which `source` stands in for an output."""
+        item, symbol = self.outputs[name], self.block.variables.pop(STAND_IN + name).term
+        given = self.block.input(STAND_IN + name, 0.0, unit.known or "1", item.description, minimum=None)
+        value = self._passage(item, unit, item.unit, source, place)(given)
+        for output in self.block.having("output"):
+            self.block.amend(output.name, term=ca.substitute(output.term, symbol, value))
+        return f"{self.name}.{STAND_IN}{name}"
+
+    def settings(self) -> dict[str, Variable]:
+        """Its step, its parameters, and the inputs that nothing feeds."""
+        step = new_variable(f"{self.name}.{STEP}", "parameter", "d", "Step of the FMU", minimum=_SHORTEST_STEP)
+        return {step.name: step} | {
+            self._key(name): _setting(self._key(name), item)
+            for name, item in self._variables.items()
+            if item.causality in ("parameter", "input") and item.type != "String" and name not in self.inputs
+        }
+
+    def stated(self) -> tuple[list[Setting], list[tuple[FmuVariable, str]]]:
+        """The numbers that the plant file gives, and the texts."""
+        numbers, texts = [Setting(f"{self.name}.{STEP}", self.entry.step, self.document.place(STEP))], []
+        for name, value in self.entry.parameters.items():
+            place = self.document.place("parameters", name)
+            item = self.variable(name, place, "parameter", "input", texts=True)
+            if item.type == "String":
+                texts.append((item, value))
+            else:
+                numbers.append(Setting(self._key(name), value, place))
+        for name, value in self.entry.stand_in.items():
+            if self.block.variables[STAND_IN + name].role == "parameter":
+                numbers.append(Setting(f"{self.name}.{STAND_IN}{name}", value, self.document.place("stand_in", name)))
+        return numbers, texts
+
+    def notes(self) -> list[str]:
+        assumed = ", ".join(f"{name} in {unit}" for name, unit in self._assumed.items())
+        note = f"The FMU '{self.name}' declares no unit for these, so they are taken unconverted: {assumed}."
+        return [note] if assumed else []
+
+    def check_settable(self, key: str, place: Place | None, running: bool) -> None:
+        unit, _, own = key.partition(".")
+        item = self._variables.get(own.removeprefix("parameters.")) if unit == self.name and own != STEP else None
+        if running and any(link.other == key for link in self.drives):
+            raise InputError(f"'{key}' is driven by '{self.name}'", place, f"Set a value of '{self.name}' instead.")
+        if unit != self.name:
+            return
+        if own in self.inputs:
+            raise InputError(f"'{key}' is fed by '{self.inputs[own].other}'", place, "Remove one of the two.")
+        if own.startswith((RUNNING, HELD)) or own in self.outputs:
+            raise InputError(f"'{key}' is given by the FMU", place, "Set one of its parameters or inputs instead.")
+        if running and (own == STEP or own.startswith(STAND_IN) or (item is not None and not item.changeable)):
+            cure = "Set it for the whole run. Only an FMU's inputs and tunable parameters can change."
+            raise InputError(f"'{key}' cannot change during a run", place, cure)
+
+    def check_run(
+        self, days: float, values: Mapping[str, float], places: Mapping[str, Place], periods: Sequence[Period]
+    ) -> None:
+        self.check_free([period.key for period in periods], "an event")
+        step, place = values[f"{self.name}.{STEP}"], places[f"{self.name}.{STEP}"]
+        seconds, own = step * SECONDS_PER_DAY, self.file.internal_step
+        if own and not isclose(max(1, round(seconds / own)) * own, seconds, rel_tol=1e-9):
+            raise InputError(f"the FMU of '{self.name}' steps by {own:g} s", place, "Give a whole multiple of that.")
+        if days / step > limits.FMU_STEPS:
+            problem = f"{days / step:,.0f} steps of '{self.name}' pass the limit of {limits.FMU_STEPS:,}"
+            raise InputError(problem, place, "Lengthen its step (a bare number is in days), or run fewer days.")
+
+    def check_free(self, keys: Collection[str], holder: str) -> None:
+        for link in (link for link in self.drives if link.other in keys):
+            raise InputError(f"'{link.other}' is already given by {holder}", link.place, "Keep one of the two.")
+
+    def check_start(self, values: Mapping[str, float], stated: Collection[str]) -> None:
+        """A steady or cyclic state is found without the FMU. With no air by default, it would be a dead plant."""
+        why = f"the start is found without '{self.name}'"
+        for link in self.drives:
+            if link.other not in stated and not values[link.other]:
+                unit, _, key = link.other.partition(".")
+                cure = f"Give '{unit}' a '{key}' near the FMU's mean output; it holds until the run begins."
+                raise InputError(f"{why}, and '{link.other}' has no value for it", link.place, cure)
+        for name, place in self.measured.items():
+            if name not in self.entry.stand_in:
+                cure = f"Give '{self.name}' a 'stand_in: {{{name}: ...}}', with a value or a variable of the plant."
+                raise InputError(f"{why}, and nothing stands in for its output '{name}'", place, cure)
+
+    def _key(self, name: str) -> str:
+        return f"{self.name}.parameters.{name}" if name == STEP else f"{self.name}.{name}"
+
+    def _state_unit(self, name: str, unit: str, place: Place) -> None:
+        item = self.variable(name, place, "input", "output", "parameter")
+        stated = ours(check_unit(unit, place))
+        if item.unit.known is None:
+            self._variables[name] = replace(item, unit=stated)
+        elif self._passage(item, item.unit, stated, unit, place) != Linear():
+            raise InputError(f"the FMU declares '{name}' in {item.unit.name}", place, "Remove this entry.")
+
+    def _passage(self, item: FmuVariable, source: Declared, target: Declared, other: str, place: Place) -> Linear:
+        theirs = source.name or target.name
+        if not item.unit.name and theirs not in ("", "1"):
+            self._assumed.setdefault(item.name, theirs)
+            if item.name in self.outputs:
+                self.block.amend(item.name, unit=source.known or target.known or "1")
+        try:
+            return passage(source, target)
+        except InputError as error:
+            problem = f"'{self.name}.{item.name}' does not fit '{other}': {error.problem}"
+            cure = "Connect it to another variable." if item.unit.known else "State what it is under 'units'."
+            raise InputError(problem, place, cure) from None
+
+
+def _shown(item: FmuVariable) -> Declared:
+    return ours(item.unit.known) if item.unit.known else item.unit
+
+
+def _setting(name: str, item: FmuVariable) -> FmuSetting:
+    unit = item.unit.known if item.unit.known and item.unit.to_known == Linear() else "1"
+    symbol, range_ = ca.SX.sym(name), (item.minimum, item.maximum)
+    return FmuSetting(name, "parameter", symbol, unit, item.description, item.start, *range_, own=item)
