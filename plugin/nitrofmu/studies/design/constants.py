@@ -76,7 +76,8 @@ CONSTANTS: Constants = {
         {"K_O": rules.PAPER_K_O, "f_AT": 1},
     ),
     "ten-plants": _group(
-        {"reference": 10, "mu": 0.45, "b": 0.13, "K_n": 1, "theta_mu": 1.072, "theta_b": 1.029}
+        {"reference": rules.PAPER_TEMPERATURE, "mu": rules.PAPER_MU, "b": rules.PAPER_B, "K_n": rules.PAPER_K_N}
+        | {"theta_mu": rules.PAPER_THETA_MU, "theta_b": rules.PAPER_THETA_B}
         | {"K_O": rules.PAPER_K_O, "f_AT": rules.PAPER_IN_TANKS},
         {"theta_K_n": 1},
     ),

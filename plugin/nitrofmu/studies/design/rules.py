@@ -11,7 +11,9 @@ NITROGEN_PER_BOD5 = 0.05  # g N taken into sludge per g BOD5 removed
 
 # The values with which the paper evaluates its equations.
 TKN_REMOVAL, BOD5_REMOVAL, COD_PER_BOD5 = 0.97, 0.99, 2.5
-PAPER_IN_TANKS, PAPER_DO, PAPER_K_O = 0.85, 3.0, 0.4
+PAPER_IN_TANKS, PAPER_DO, PAPER_K_O, PAPER_K_N = 0.85, 3.0, 0.4, 1.0
+PAPER_TEMPERATURE, PAPER_MU, PAPER_B = 10.0, 0.45, 0.13
+PAPER_THETA_MU, PAPER_THETA_B = 1.072, 1.029
 
 
 def at_temperature(value: float, theta: float, temperature: float, reference: float = 20.0) -> float:

@@ -7,8 +7,9 @@ import numpy as np
 from nitrofmu.files.errors import InputError, Place
 from nitrofmu.files.output import PathLike
 from nitrofmu.inputs.tables import Table, TableOptions, read_table
+from nitrofmu.studies.design.rules import NITROGEN_PER_BOD5, PAPER_K_N, PAPER_K_O
 from nitrofmu.studies.lab.lines import mean_margin
-from nitrofmu.studies.lab.nitrification import ASSIMILATED_PER_BOD, K_NH, K_OA, balance_rate, monod_correction
+from nitrofmu.studies.lab.nitrification import balance_rate, monod_correction
 from nitrofmu.studies.lab.result import Curve, LabResult, Plot
 from nitrofmu.studies.lab.settings import TESTS, Values
 
@@ -18,7 +19,7 @@ _COLUMNS = {name: TESTS["balance"][name] for name in (*_NEEDED, "BOD5_out", "S_N
 _LABELS = ("date", "day", "plant")
 _LARGEST_CORRECTION = 3.0
 _METHOD = (
-    f"The nitrogen nitrified in a day is the TKN removed, less {ASSIMILATED_PER_BOD:.0%} of the BOD5 removed. Over the "
+    f"The nitrogen nitrified in a day is the TKN removed, less {NITROGEN_PER_BOD5:.0%} of the BOD5 removed. Over the "
     "aerated hours and the volume it is the actual rate. Monod's terms for ammonium and DO lead to the maximum rate."
 )
 
@@ -88,9 +89,9 @@ def _maximum(rate: np.ndarray, day: dict[str, np.ndarray], values: Values, resul
     if "S_NH_out" not in day:
         return np.full(len(rate), math.nan), "it needs the effluent's ammonium, S_NH_out"
     with np.errstate(divide="ignore", invalid="ignore"):
-        factor = monod_correction(day["S_NH_out"], values.get("K_NH", K_NH))
+        factor = monod_correction(day["S_NH_out"], values.get("K_NH", PAPER_K_N))
         if "S_O" in day:
-            factor = factor * monod_correction(day["S_O"], values.get("K_OA", K_OA))
+            factor = factor * monod_correction(day["S_O"], values.get("K_OA", PAPER_K_O))
         else:
             result.notes.append("There is no DO, so the maximum rate is that at the plant's own DO.")
     too_large = ~np.isnan(rate) & (factor > _LARGEST_CORRECTION)

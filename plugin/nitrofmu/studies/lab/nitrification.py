@@ -4,11 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from nitrofmu.studies.design.rules import NITROGEN_PER_BOD5
 from nitrofmu.studies.lab.lines import StraightLine, fit_line
-
-ASSIMILATED_PER_BOD = 0.05  # g N per g BOD5 removed
-K_NH = 1.0  # g N/m3
-K_OA = 0.4  # g O2/m3
 
 
 def nitrate_slope(hours: np.ndarray, nitrate: np.ndarray) -> StraightLine:
@@ -18,7 +15,7 @@ def nitrate_slope(hours: np.ndarray, nitrate: np.ndarray) -> StraightLine:
 
 def balance_rate(tkn_removed: Any, bod_removed: Any, aerated_hours: Any, volume: Any) -> Any:
     """The paper's Eq. 2, in g N/(m3 h), from a day's removed loads in g, its aerated hours and the volume in m3."""
-    return (tkn_removed - ASSIMILATED_PER_BOD * bod_removed) / (aerated_hours * volume)
+    return (tkn_removed - NITROGEN_PER_BOD5 * bod_removed) / (aerated_hours * volume)
 
 
 def monod_correction(concentration: Any, half_saturation: float) -> Any:

@@ -4,6 +4,7 @@ import numpy as np
 
 from nitrofmu.files.output import PathLike
 from nitrofmu.inputs.tables import Table, TableOptions
+from nitrofmu.studies.design.rules import PAPER_TEMPERATURE, PAPER_THETA_MU, at_temperature
 from nitrofmu.studies.lab.lines import StraightLine, fit_line, student
 from nitrofmu.studies.lab.nitrification import nitrate_slope
 from nitrofmu.studies.lab.result import Curve, LabResult, Plot
@@ -11,7 +12,6 @@ from nitrofmu.studies.lab.samples import level, read_samples, series, solids
 from nitrofmu.studies.lab.settings import Values
 
 RATE = "g N/(m3 h)"
-THETA = 1.072  # per degree, of the nitrifiers' growth rate in Choubert et al.
 _NITROGEN = {"S_NO3": "Nitrate", "S_NO2": "Nitrite", "S_NH": "Ammonium"}
 _WANTED = dict.fromkeys(_NITROGEN, "g N/m3") | {"S_O": "g O2/m3", "pH": "1", "temperature": "degC", "VSS": "g VSS/m3"}
 _METHOD = (
@@ -31,7 +31,8 @@ def analyse_nitrification(path: PathLike, values: Values, options: TableOptions)
     result.add("rate_max", "Maximum nitrification rate", line.slope, RATE, line.margin, remark, doubt)
     result.add("r_squared", "R² of the line", line.r_squared, "1")
     if (temperature := level(table, values, "temperature")) is not None:
-        factor, remark = THETA ** (10 - temperature), f"From {temperature:.3g} degC, with θ = {THETA}."
+        factor = at_temperature(1.0, PAPER_THETA_MU, PAPER_TEMPERATURE, reference=temperature)
+        remark = f"From {temperature:.3g} degC, with θ = {PAPER_THETA_MU}."
         result.add("rate_at_10", "The same at 10 degC", factor * line.slope, RATE, factor * line.margin, remark, doubt)
     if amount := solids(table, values, "VSS"):
         unit = "mg N/(g VSS h)"
