@@ -77,13 +77,9 @@ def _score(result: Result) -> Score:
     summary, table = result.summary, result.table
     week = table[table[TIME_COLUMN] > summary["window"][0] - 1e-6].iloc[:-1]
     effluent = {name: week[f"effluent.{name}"].to_numpy() for name in summary["effluent"]}
-    figures = {
-        name: (
-            float(np.average(values, weights=None if name == "Q" else effluent["Q"])),
-            result.units[f"effluent.{name}"],
-        )
-        for name, values in effluent.items()
-    }
+    means = {name: np.average(values, weights=effluent["Q"]) for name, values in effluent.items()}
+    means["Q"] = effluent["Q"].mean()
+    figures = {name: (float(mean), result.units[f"effluent.{name}"]) for name, mean in means.items()}
     figures |= {name: (value, _INDEX_UNITS[name]) for name, value in summary["indices"].items()}
     figures |= {_VIOLATION + name: (limit["percent_above"], "%") for name, limit in summary["limits"].items()}
     days = week[TIME_COLUMN].to_numpy()
@@ -115,6 +111,8 @@ def compare_violations(
 def compare_worst(
     label: str, published: Mapping[str, float], figures: Mapping[str, tuple[float, str]] | None, percent: float
 ) -> Check:
+    if figures is None:
+        return Check(f"{label}, worst of {len(published)}", None, None, None, "published", None, "", f"± {percent:g} %")
     return worst(label, compare("", published, figures, percent))
 
 
