@@ -38,6 +38,12 @@ class ScenarioFile(Conditions):
     events: list[EventEntry] | None = Field(None, description="Timed changes, such as a spill or a blower failure.")
 
 
+class FittedEntry(Strict):
+    sets: dict[str, str] = Field(description="The parameter set that each model was fitted in.")
+    temperatures: list[str] = Field(min_length=1, description="Those of the experiments, in degC.")
+    batch: dict[str, Any] = Field({}, description="Fitted starts and conditions, which hold only in a batch test.")
+
+
 class ParameterFile(Strict):
     """Values for a run or a build, such as a fit gives."""
 
@@ -45,3 +51,4 @@ class ParameterFile(Strict):
     kind: Literal["parameters"] = "parameters"
     description: str = ""
     set: dict[str, Any] = Field(description="Values, by the keys that --set takes.")
+    fitted: FittedEntry | None = Field(None, description="Where a fit found the values, which decides where they hold.")

@@ -1,0 +1,91 @@
+"""`nitrofmu.fit`: parameters from measurements."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from nitrofmu.files.output import PathLike, check_folder, claim_folder, write_csv, write_file, write_json
+from nitrofmu.inputs.tables import table_options
+from nitrofmu.plant.scenario import as_text
+from nitrofmu.studies.fit.experiments import Common, Experiment, load_experiments
+from nitrofmu.studies.fit.parameter_file import parameter_file
+from nitrofmu.studies.fit.result import COLUMNS, FitResult, value_rows
+from nitrofmu.studies.fit.study import run_fit
+from nitrofmu.studies.fit.unknowns import choose_unknowns
+from nitrofmu.studies.fit.weights import WEIGHTED
+
+PARAMETERS = "parameters.yaml"
+
+
+def fit(
+    model: PathLike | Mapping[str, Any],
+    data: PathLike | Sequence[PathLike],
+    estimate: str | Sequence[str] = (),
+    *,
+    out: PathLike | None = None,
+    set: Mapping[str, Any] | None = None,
+    parameters: PathLike | None = None,
+    influent: PathLike | None = None,
+    table: Mapping[str, Any] | None = None,
+    bounds: Mapping[str, Any] | None = None,
+    outputs: str | Sequence[str] = (),
+    hold_out: PathLike | Sequence[PathLike] = (),
+    objective: str = WEIGHTED,
+    starts: int | None = None,
+    progress: Callable[[str, float], None] | None = None,
+) -> FitResult:
+    """Fit the values named in `estimate` so that a model's batch test, or a scenario, follows the tables `data`.
+
+    A YAML file in `data` lists experiments with their own conditions. Those in `hold_out` are only scored.
+    `set` and the file `parameters` give conditions, fixed values and first guesses, as in `run`. `bounds` maps a name
+    to (low, high). `outputs` picks the columns to fit, and `table` says how to read them. `objective` is `weighted` or
+    `relative`. With `out`, that folder gets fit.json, fit.csv, report.html and, if the fit converged, parameters.yaml.
+    """
+    if out is not None:
+        check_folder(out)
+    common = Common(model, set, parameters, influent, table, _names(outputs))
+    experiments = load_experiments(common, _paths(data), _paths(hold_out))
+    notes: list[str] = []
+    unknowns = choose_unknowns(_names(estimate), bounds or {}, experiments, notes)
+    repeat = {
+        "model": model if isinstance(model, Mapping) else str(model),
+        "data": _paths(data),
+        "estimate": _names(estimate),
+        "set": as_text(set),
+        "parameters": parameters and str(parameters),
+        "influent": influent and str(influent),
+        "table": table_options(table).model_dump(exclude_defaults=True),
+        "bounds": dict(bounds or {}),
+        "outputs": _names(outputs),
+        "hold_out": _paths(hold_out),
+        "objective": objective,
+        "starts": starts,
+    }
+    result = run_fit(experiments, unknowns, objective, starts, progress or (lambda stage, share: None), repeat)
+    result = replace(result, notes=notes + result.notes)
+    if out is not None:
+        _write(result, experiments, out)
+    return result
+
+
+def _write(result: FitResult, experiments: Sequence[Experiment], out: PathLike) -> None:
+    """fit.json comes last, so a folder that has one is whole."""
+    from nitrofmu.report.fit import write_fit_report
+
+    folder = claim_folder(out, ["fit.csv", PARAMETERS, "report.html", "fit.json"])
+    values = parameter_file(result, experiments) if result.converged else ""
+    write_csv(folder / "fit.csv", COLUMNS, value_rows(result))
+    if values:
+        write_file(folder / PARAMETERS, values)
+    write_fit_report(folder / "report.html", result, experiments[0].scenario.name, values)
+    write_json(folder / "fit.json", result.summary)
+
+
+def _names(given: str | Sequence[str]) -> list[str]:
+    entries = [given] if isinstance(given, str) else given
+    return [name.strip() for entry in entries for name in entry.split(",") if name.strip()]
+
+
+def _paths(given: PathLike | Sequence[PathLike]) -> list[str]:
+    return [os.fspath(path) for path in ([given] if isinstance(given, str | os.PathLike) else given)]

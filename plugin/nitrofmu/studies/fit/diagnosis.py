@@ -1,0 +1,143 @@
+"""What is wrong or doubtful about a fit, in plain words."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from nitrofmu.studies.fit.intervals import Uncertainty
+from nitrofmu.studies.fit.problem import Problem
+from nitrofmu.studies.fit.result import Comparison
+from nitrofmu.studies.fit.search import Optimum, misfit
+from nitrofmu.studies.fit.unknowns import Unknown
+from nitrofmu.studies.fit.weights import FINEST, RELATIVE, size_of
+
+NOT_CONVERGED = (
+    "The search did not converge, so these values are not the best fit and their intervals mean nothing. "
+    "Give better first guesses with --set, estimate fewer values, or raise --starts."
+)
+_CHI_SQUARE = 3.84  # a difference in misfit that the data notice, at 95 %
+_TANGLED, _ONE_DIRECTION = 3.2, 10.0  # inflations, as of a pair correlated by 0.95 and by 0.995
+_NOTABLE, _WIDE = np.log(1.1), np.log(2.0)  # margins
+_AT_BOUND = 2e-3
+_POOR = 0.5  # R²
+_PATTERNED = 2.0  # rows that count as one
+_ROUGH = 0.2  # share of an unknown's own effect
+
+
+def diagnose(problem: Problem, objective: str, optimum: Optimum, spread: Uncertainty) -> list[str]:
+    return [
+        *([] if optimum.converged else [NOT_CONVERGED]),
+        *_undetermined(problem.unknowns, spread),
+        *_at_bounds(problem, optimum),
+        *_rivals(problem, optimum, spread),
+        *_residuals(problem, objective, optimum, spread),
+        *_rough_sensitivities(problem, optimum, spread),
+    ]
+
+
+def poor_curves(comparisons: Sequence[Comparison]) -> Iterator[str]:
+    """A flat series has a low R² however good the model, so the error must also be large, or lie to one side."""
+    several = len({item.experiment for item in comparisons}) > 1
+    for held_out, verb in ((False, "follow"), (True, "predict the held-out")):
+        poor = [
+            f"{item.output}{f' in {item.experiment}' * several} (R² {item.r2:.2g})"
+            for item in comparisons
+            if item.held_out == held_out and item.r2 < _POOR and item.rmse > 0.1 * size_of(item.measured)
+        ]
+        if poor:
+            yield f"The model does not {verb} {_listed(poor)}. Check the units, the doses and the conditions."
+
+
+def agreeing_starts(problem: Problem, optimum: Optimum) -> int:
+    best = misfit(problem, optimum.weights, optimum.best)
+    return sum(misfit(problem, optimum.weights, end) < 1.1 * best + _CHI_SQUARE for end in optimum.ends)
+
+
+def _undetermined(unknowns: Sequence[Unknown], spread: Uncertainty) -> Iterator[str]:
+    names = np.array([unknown.name for unknown in unknowns])
+    if spread.unfelt.any():
+        yield (
+            f"The data say nothing about {_listed(names[spread.unfelt])}: no measured output changes with it here. "
+            "Leave it out, or measure something that it affects."
+        )
+    tangled = (spread.inflation > _ONE_DIRECTION) | ((spread.inflation > _TANGLED) & (spread.margins > _NOTABLE))
+    strength = np.abs(spread.correlation - np.eye(len(names)))
+    closest = strength >= 0.9 * strength.max(axis=1, keepdims=True)
+    links = tangled[:, None] & (closest | (strength > 0.9)) & (strength > 0)
+    groups = connected_components(links, directed=False)[1]
+    named = spread.unfelt.copy()
+    for group in (groups == label for label in np.unique(groups[links.any(axis=1)])):
+        named |= group & tangled
+        block = spread.correlation[np.ix_(group, group)] - np.eye(group.sum())
+        how = "cannot" if spread.margins[group].max() > _NOTABLE else "can hardly"
+        yield (
+            f"The data {how} tell {_listed(names[group])} apart (correlation {block.flat[np.abs(block).argmax()]:+.3f}): "
+            "a change in one is made up by another, so only their combination is well known. Fix one of them, or add "
+            "another output or experiment."
+        )
+    if (wide := (spread.margins > _WIDE) & ~named).any():
+        yield f"The data determine {_listed(names[wide])} poorly: rely on the interval, not on the value."
+
+
+def _at_bounds(problem: Problem, optimum: Optimum) -> Iterator[str]:
+    for unknown, at, low, high in zip(problem.unknowns, optimum.best.positions, problem.low, problem.high, strict=True):
+        if min(at - low, high - at) < _AT_BOUND * min(1.0, high - low):
+            side, bound = ("lower", unknown.low) if at - low < high - at else ("upper", unknown.high)
+            yield (
+                f"{unknown.name} ends at its {side} bound, {bound:.4g}. The bound sets this value, not the data, and "
+                "the other values depend on it."
+            )
+
+
+def _rivals(problem: Problem, optimum: Optimum, spread: Uncertainty) -> Iterator[str]:
+    """Intervals describe one valley only."""
+    best, weights = optimum.best, optimum.weights
+    slack = _CHI_SQUARE * min(noise.rows_per_value for noise in spread.noise.values())
+    scatter = misfit(problem, weights, best) / len(weights)
+    for end in optimum.ends:
+        apart = np.abs(end.positions - best.positions) > np.maximum(2 * spread.margins, _NOTABLE)
+        if apart.any() and misfit(problem, weights, end) - misfit(problem, weights, best) < slack * scatter:
+            values = zip(problem.unknowns, problem.values(end.positions), apart, strict=True)
+            others = [f"{unknown.name} = {value:.4g}" for unknown, value, differs in values if differs]
+            yield f"Another start fits as well with {_listed(others)}, outside the intervals. Rule one out with --bounds."
+            return
+
+
+def _residuals(problem: Problem, objective: str, optimum: Optimum, spread: Uncertainty) -> Iterator[str]:
+    errors = problem.measured - optimum.best.modelled
+    for name, rows in problem.outputs.items():
+        noise = spread.noise[name]
+        if noise.rows_per_value > _PATTERNED and errors[rows].std() > FINEST * size_of(problem.measured[rows]):
+            yield (
+                f"The residuals of {name} follow a pattern (neighbours correlate by {noise.neighbours:.2f}): the model "
+                f"misses something, or the signal is filtered or drifts. The intervals count its {len(rows):,} values "
+                f"as about {max(1.0, len(rows) / noise.rows_per_value):,.0f} independent ones, but cannot allow for a "
+                "wrong model."
+            )
+    if objective == RELATIVE and (far := np.abs(errors / problem.measured) > 0.5).any():
+        yield (
+            f"{far.sum():,} of the values are missed by more than half. Those near zero rule a relative fit: leave "
+            "them out, or use --objective weighted."
+        )
+
+
+def _rough_sensitivities(problem: Problem, optimum: Optimum, spread: Uncertainty) -> Iterator[str]:
+    """Differences must not depend on their step."""
+    if problem.exact:
+        return
+    weights, fine = optimum.weights[:, None], optimum.best.jacobian
+    change = np.linalg.norm(weights * (problem.jacobian(optimum.best.positions, coarse=True) - fine), axis=0)
+    inflation = np.where(np.isfinite(spread.inflation), spread.inflation, 1.0)
+    rough = (change * inflation > _ROUGH * np.linalg.norm(weights * fine, axis=0)) & ~spread.unfelt
+    if rough.any():
+        names = [unknown.name for unknown, is_rough in zip(problem.unknowns, rough, strict=True) if is_rough]
+        yield (
+            f"The outputs do not change smoothly with {_listed(names)}, as happens when switches move or the effect is "
+            "as small as the solver's error. The search may have stopped early, and the intervals may be too narrow."
+        )
+
+
+def _listed(names: Sequence[str] | np.ndarray) -> str:
+    *first, last = list(names)
+    return f"{', '.join(first)} and {last}" if first else str(last)

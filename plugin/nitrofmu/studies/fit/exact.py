@@ -1,0 +1,131 @@
+"""A scenario with no switches, integrated by CVODES together with its exact sensitivities."""
+
+import io
+import re
+from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
+from itertools import pairwise
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from nitrofmu.files.errors import SimulationError
+from nitrofmu.inputs.events import change_times, value_at
+from nitrofmu.model.block import TIME, column
+from nitrofmu.plant.scenario import START, Scenario
+from nitrofmu.plant.starting import starting_state
+from nitrofmu.solver.kernels import Buffered
+from nitrofmu.solver.stepper import SAME_TIME
+from nitrofmu.studies.fit.unknowns import Unknown, with_values
+
+_OPTIONS = {
+    "reltol": 1e-9,
+    "abstol": 1e-9,
+    "max_num_steps": 20_000,
+    "disable_internal_warnings": True,
+    "show_eval_warnings": False,
+}
+
+
+def is_smooth(scenario: Scenario) -> bool:
+    """No switch, no influent table, and a start that is given."""
+    plant = scenario.plant
+    tabled = scenario.influent is not None and scenario.influent.series is not None
+    return scenario.start == "given" and not (tabled or plant.system.discretes or plant.block.events or plant.externals)
+
+
+class ExactSimulator:
+    """Concentrations may go negative on the way to the optimum, where a run would stop; the end is checked for it."""
+
+    noise = 1e-6  # of a sensitivity, relative
+
+    def __init__(
+        self, scenario: Scenario, unknowns: Sequence[Unknown], variables: Sequence[str], times: np.ndarray
+    ) -> None:
+        self._scenario, self._unknowns, self._variables, self._times = scenario, unknowns, variables, times
+        self._symbols = ca.SX.sym("unknown", len(unknowns))
+        self._calls: dict[bool, Buffered] = {}
+
+    def outputs(self, values: np.ndarray) -> np.ndarray:
+        """By time and variable."""
+        return self._run(values, sensitive=False)[:, 0]
+
+    def slopes(self, values: np.ndarray, coarse: bool = False) -> np.ndarray:
+        """By time, unknown and variable, per unit of the unknown's position."""
+        return self._run(values, sensitive=True)[:, 1:]
+
+    def _run(self, values: np.ndarray, sensitive: bool) -> np.ndarray:
+        if sensitive not in self._calls:
+            self._calls[sensitive] = Buffered(self._course(sensitive))
+        try:
+            # CasADi prints its inputs when a trial fails.
+            with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+                (flat,) = self._calls[sensitive](values)
+        except RuntimeError as error:
+            if "KeyboardInterrupt" in str(error):
+                raise KeyboardInterrupt from None
+            code = re.search(r"CV_\w+", str(error))
+            raise SimulationError(f"the integrator stopped ({code[0] if code else 'no reason given'}).") from None
+        if not np.isfinite(flat).all():
+            raise SimulationError("the equations give no finite number.")
+        return flat.reshape(len(self._times), -1, len(self._variables)).copy()
+
+    def _course(self, sensitive: bool) -> Any:
+        """The unknowns' values -> a column for each time. The integrator starts afresh at each event."""
+        values, times = ca.MX.sym("values", len(self._unknowns)), self._times
+        start = self._start()
+        state = ca.Function("start", [self._symbols], [self._extended(start, sensitive)])(values)
+        changes = [time for time in change_times(self._scenario.periods) if SAME_TIME < time < times[-1] + SAME_TIME]
+        edges, columns = [0.0, *changes, np.inf], []
+        for begin, end in pairwise(edges):
+            # As in a run, a row at the time of an event sees its new settings, but not yet its spike.
+            own = np.maximum(times[(times + SAME_TIME >= begin) & (times + SAME_TIME < end)], begin)
+            equations, observe = self._equations(begin, sensitive)
+            grid = [*own.tolist(), end if np.isfinite(end) else max(times[-1], begin)]
+            course = ca.integrator("course", "cvodes", equations, begin, grid, _OPTIONS)(x0=state, p=values)["xf"]
+            state = course[:, -1]
+            if own.size:
+                columns.append(observe.map(own.size)(ca.DM(own).T, course[:, :-1], values))
+        return ca.Function("course", [values], [ca.densify(ca.hcat(columns))])
+
+    def _start(self) -> Any:
+        """The starting state is linear in the initial values."""
+        keys = [unknown.key for unknown in self._unknowns]
+
+        def state(raised: str) -> np.ndarray:
+            starts = {key: float(key == raised) for key in keys if key.startswith(START)}
+            found = starting_state(with_values(self._scenario, starts))[0]
+            return np.array([found[item.name] for item in self._scenario.plant.system.dynamic])
+
+        start = ca.SX(base := state(""))
+        for index, key in enumerate(keys):
+            if key.startswith(START):
+                start += ca.DM(state(key) - base) * self._symbols[index]
+        return start
+
+    def _equations(self, time: float, sensitive: bool) -> tuple[dict[str, Any], Any]:
+        """With the settings that hold from that time on."""
+        scenario, system = self._scenario, self._scenario.plant.system
+        base = scenario.mean_values() | {item.key: self._symbols[i] for i, item in enumerate(self._unknowns)}
+        settings = column(value_at(scenario.periods, item.name, time, base.__getitem__) for item in system.settings)
+        x = column(item.term for item in system.dynamic)
+        outputs = column(scenario.plant.block[name] for name in self._variables)
+        slopes, outputs = ca.substitute(
+            [column(item.slope for item in system.dynamic), outputs], [system.v], [settings]
+        )
+        moves = ca.SX.sym("moves", x.numel(), len(self._unknowns) * sensitive)
+        state = ca.vertcat(x, ca.vec(moves))
+        slopes, outputs = (self._extended(term, sensitive, x, moves) for term in (slopes, outputs))
+        observe = ca.Function("observe", [TIME, state, self._symbols], [outputs])
+        return {"t": TIME, "x": state, "p": self._symbols, "ode": ca.cse(slopes)}, observe
+
+    def _extended(self, term: Any, sensitive: bool, x: Any = None, moves: Any = None) -> Any:
+        """The term, and below it its derivative by each unknown's position. `moves` holds those of `x`."""
+        if not sensitive:
+            return ca.densify(term)
+        stretches = column(unknown.stretch(self._symbols[i]) for i, unknown in enumerate(self._unknowns))
+        slopes = ca.jacobian(term, self._symbols) @ ca.diag(stretches)
+        if x is not None:
+            slopes += ca.jacobian(term, x) @ moves
+        return ca.densify(ca.vertcat(term, ca.vec(slopes)))

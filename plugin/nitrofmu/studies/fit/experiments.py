@@ -1,0 +1,146 @@
+"""The experiments of a fit: each a scenario with its measurements, from a table or from a file that lists several."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field
+
+from nitrofmu.files.catalog import locate
+from nitrofmu.files.document import Document, Strict, read_document
+from nitrofmu.files.errors import InputError, Place
+from nitrofmu.files.output import PathLike
+from nitrofmu.inputs.scenario_file import Recipe, Setting, read_recipe
+from nitrofmu.inputs.scenario_keys import EventEntry
+from nitrofmu.inputs.tables import TableOptions, table_options
+from nitrofmu.model.units import quantity
+from nitrofmu.plant.loading import load_scenario
+from nitrofmu.plant.scenario import Scenario
+from nitrofmu.studies.fit.measurements import Measurements, Selection, read_measurements
+
+MOST_EXPERIMENTS = 100
+_LISTS = (".yaml", ".yml")
+
+
+class SharedEntry(Strict):
+    data: str | None = Field(None, description="The table of measurements: CSV, TSV or xlsx.")
+    read: TableOptions | None = Field(None, description="How to read the table, where it does not say itself.")
+    set: dict[str, Any] = Field({}, description="Doses and conditions, by the keys that --set takes.")
+
+
+class ExperimentEntry(SharedEntry):
+    description: str = ""
+    scenario: str | None = Field(None, description="A scenario to run in place of the command's MODEL.")
+    begin: str | None = Field(None, alias="from", description="The time in the table at which the experiment starts.")
+    to: str | None = Field(None, description="The time in the table of its last row.")
+    events: list[EventEntry] | None = Field(None, description="Spikes and changes, timed from the experiment's start.")
+    estimate: list[str] = Field([], description="Unknowns of this experiment alone, such as start.S_NH.")
+    held_out: bool = Field(False, description="Leave it out of the fit, and score the fitted model on it.")
+
+
+class ExperimentsFile(SharedEntry):
+    """Several experiments to fit at once. `data`, `read` and `set` at the top hold for all of them."""
+
+    format: int = 1
+    kind: Literal["experiments"] = "experiments"
+    description: str = ""
+    experiments: dict[str, ExperimentEntry] = Field(description="Each experiment, under a name.")
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    scenario: Scenario
+    measurements: Measurements
+    held_out: bool = False
+    own_unknowns: Sequence[Setting] = ()  # keys, with no values
+
+
+@dataclass(frozen=True)
+class Common:
+    """What the command gives for every experiment."""
+
+    model: PathLike | Mapping[str, Any]
+    set: Mapping[str, Any] | None = None
+    parameters: PathLike | None = None
+    influent: PathLike | None = None
+    table: Mapping[str, Any] | None = None
+    outputs: Sequence[str] = ()
+
+    def scenario(self, recipe: Recipe) -> Scenario:
+        return load_scenario(recipe, set=self.set, parameters=self.parameters, influent=self.influent)
+
+
+def load_experiments(common: Common, data: Sequence[PathLike], held_out: Sequence[PathLike]) -> list[Experiment]:
+    recipe, experiments = read_recipe(common.model), []
+    for path, held in [(Path(path), False) for path in data] + [(Path(path), True) for path in held_out]:
+        if path.suffix.lower() in _LISTS:
+            listed = _listed_experiments(common, recipe, read_document(path))
+            experiments += [replace(item, held_out=item.held_out or held) for item in listed]
+        else:
+            scenario = common.scenario(recipe)
+            measured = read_measurements(path, scenario, table_options(common.table), Selection(common.outputs))
+            experiments.append(Experiment(path.stem, scenario, measured, held))
+    if all(item.held_out for item in experiments):
+        raise InputError("there is no experiment to fit", Place("DATA"), "Give at least one that is not held out.")
+    _check_rows_differ(experiments)
+    return _named_apart(experiments)
+
+
+def _listed_experiments(common: Common, recipe: Recipe, document: Document) -> list[Experiment]:
+    if "experiments" not in document.data and document.data.keys() & {"batch", "plant", "based_on", "processes"}:
+        cure = "Give a model or a scenario first, as MODEL, and the measurements after it."
+        raise InputError("lists no experiments", document.place(), cure)
+    whole = document.validate(ExperimentsFile)
+    if not 1 <= len(whole.experiments) <= MOST_EXPERIMENTS:
+        problem = f"there are {len(whole.experiments)} experiments"
+        raise document.error(("experiments",), problem, f"List 1 to {MOST_EXPERIMENTS}.")
+    return [_experiment(common, recipe, document, whole, name) for name in whole.experiments]
+
+
+def _experiment(common: Common, recipe: Recipe, document: Document, whole: ExperimentsFile, name: str) -> Experiment:
+    entry, part = whole.experiments[name], document.part("experiments", name)
+    data = entry.data or whole.data
+    if data is None:
+        raise part.error((), f"'{name}' has no 'data'", "Add 'data: FILE', here or at the top.")
+    if entry.scenario is not None:
+        path = locate(entry.scenario, ("scenario", "plant", "model"), document.folder, part.place("scenario"))
+        recipe = read_recipe(path)
+    layers = [
+        replace(layer, data={key: layer.data[key] for key in ("set", "events") if key in layer.data})
+        for layer in (part, document)
+    ]
+    scenario = common.scenario(replace(recipe, layers=[*layers, *recipe.layers]))
+
+    options: dict[str, Any] = {}
+    for given in (whole.read, entry.read, table_options(common.table)):
+        options |= given.model_dump(exclude_defaults=True) if given else {}
+    begin = 0.0 if entry.begin is None else quantity(entry.begin, "d", part.place("from"))
+    end = None if entry.to is None else quantity(entry.to, "d", part.place("to"))
+    selection = Selection(common.outputs, begin, end, part.place() if entry.begin or entry.to else None)
+    measured = read_measurements(document.folder / data.replace("\\", "/"), scenario, table_options(options), selection)
+    own = [Setting(key, None, part.place("estimate", index)) for index, key in enumerate(entry.estimate)]
+    return Experiment(name, scenario, measured, entry.held_out, own)
+
+
+def _check_rows_differ(experiments: Sequence[Experiment]) -> None:
+    """The same values twice would narrow the intervals, or pass a fit off as a validation."""
+    owners: dict[tuple[str, bytes], str] = {}
+    for item in experiments:
+        for series in item.measurements.series:
+            key = series.output, series.values.tobytes()
+            if key in owners and len(set(series.values.tolist())) > 2:
+                problem = f"'{item.name}' has the same values of {series.output} as '{owners[key]}'"
+                cure = "Give each experiment its own file, or its own rows with 'from' and 'to'."
+                raise InputError(problem, Place(item.measurements.source), cure)
+            owners[key] = item.name
+
+
+def _named_apart(experiments: Sequence[Experiment]) -> list[Experiment]:
+    counts = Counter(item.name for item in experiments)
+    return [
+        item if counts[item.name] == 1 else replace(item, name=f"{item.name} ({number})")
+        for number, item in enumerate(experiments, 1)
+    ]

@@ -1,0 +1,79 @@
+"""95 % intervals and correlations, from the sensitivities at the optimum and the errors that the residuals show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from nitrofmu.studies.fit.noise import Noise, deviations, with_correlation
+from nitrofmu.studies.fit.problem import Problem
+from nitrofmu.studies.fit.search import Optimum
+from nitrofmu.studies.fit.weights import scatter
+
+_UNFELT = 1e-4  # change of the weighted residuals when an unknown changes by a factor of e
+_INVOLVED = 0.03  # share of an unknown in a change that the data do not see
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """By unknown, in positions. The margin of one that the data leave open is infinite."""
+
+    margins: np.ndarray
+    correlation: np.ndarray
+    inflation: np.ndarray  # how many times wider the margin is than if all the others were known
+    unfelt: np.ndarray
+    noise: dict[str, Noise]  # by output
+
+
+def uncertainty(problem: Problem, objective: str, optimum: Optimum) -> Uncertainty:
+    weights, point = optimum.weights, optimum.best
+    jacobian = weights[:, None] * point.jacobian
+    norms = np.linalg.norm(jacobian, axis=0)
+    unfelt = norms < _UNFELT
+    norms = np.where(unfelt, np.inf, norms)
+    basis, strengths, directions = np.linalg.svd(jacobian / norms, full_matrices=False)
+    # A direction weaker than the sensitivities' own error is not seen at all, however its number comes out.
+    seen = strengths > problem.noise
+    unseen = np.linalg.norm(directions[~seen], axis=0) > _INVOLVED
+    basis, inverse = basis[:, seen], directions[seen].T / strengths[seen]
+
+    noise = _noise_by_output(problem, objective, optimum, basis)
+    gains = inverse / norms[:, None]
+    parts = {
+        name: gains @ basis[rows].T @ noise[name].times(basis[rows]) @ gains.T for name, rows in problem.outputs.items()
+    }
+    covariance = np.sum(list(parts.values()), axis=0)
+    variances = np.maximum(np.diag(covariance), 1e-300)
+    # Welch and Satterthwaite's degrees of freedom, as each output's scatter is itself an estimate.
+    doubt = sum(
+        (np.diag(parts[name]) / variances) ** 2 / _freedom(noise[name], basis[rows])
+        for name, rows in problem.outputs.items()
+    )
+    freedom = np.minimum(1 / np.maximum(doubt, 1e-12), len(weights) - seen.sum())
+    margins = np.where(unseen | unfelt, np.inf, stdtrit(freedom, 0.975) * np.sqrt(variances))
+
+    hidden = directions[~seen].T @ directions[~seen]
+    covariance = np.where(np.outer(unseen, unseen), hidden, np.where(unseen | unseen[:, None], 0.0, covariance))
+    spreads = np.sqrt(np.maximum(np.diag(covariance), 1e-300))
+    correlation = np.clip(covariance / np.outer(spreads, spreads), -1, 1)
+    np.fill_diagonal(correlation, 1.0)
+    inflation = np.where(unseen & ~unfelt, np.inf, np.linalg.norm(inverse, axis=1))
+    return Uncertainty(margins, correlation, inflation, unfelt, noise)
+
+
+def _noise_by_output(problem: Problem, objective: str, optimum: Optimum, basis: np.ndarray) -> dict[str, Noise]:
+    """Of the weighted errors."""
+    weights, modelled = optimum.weights, optimum.best.modelled
+    errors, leverage = problem.measured - modelled, (basis**2).sum(axis=1)
+    assumed, found = scatter(problem, objective, errors, leverage), {}
+    for name, rows in problem.outputs.items():
+        ends = np.cumsum([len(item.series.values) for item in problem.stretches if item.series.output == name]).tolist()
+        series = [slice(begin, end) for begin, end in zip([0, *ends], ends, strict=False)]
+        sizes = deviations(errors[rows], modelled[rows], leverage[rows], assumed[rows])
+        found[name] = with_correlation(Noise(weights[rows] * sizes, series), (weights * errors)[rows], basis[rows])
+    return found
+
+
+def _freedom(noise: Noise, basis: np.ndarray) -> float:
+    free = len(basis) - float(np.sum(basis**2))
+    return max(free / (2 * noise.rows_per_value - 1), 2.0 if noise.share else 1.0)

@@ -1,0 +1,143 @@
+"""One whole fit, from its experiments and unknowns to its result."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nitrofmu.files.errors import InputError, Place, SimulationError, suggest
+from nitrofmu.inputs.scenario_file import Setting
+from nitrofmu.model.block import ALARM
+from nitrofmu.studies.fit.diagnosis import agreeing_starts, diagnose, poor_curves
+from nitrofmu.studies.fit.experiments import Experiment
+from nitrofmu.studies.fit.intervals import uncertainty
+from nitrofmu.studies.fit.problem import Problem, Simulation
+from nitrofmu.studies.fit.result import Comparison, FitResult
+from nitrofmu.studies.fit.search import search
+from nitrofmu.studies.fit.unknowns import Unknown
+from nitrofmu.studies.fit.weights import OBJECTIVES, RELATIVE
+
+STARTS, MOST_STARTS = 6, 1000
+_CURVE_POINTS, _MOST_CURVE_POINTS = 400, 4000
+_NEGATIVE = -1e-5
+
+
+def run_fit(
+    experiments: Sequence[Experiment],
+    unknowns: Sequence[Unknown],
+    objective: str,
+    starts: int | None,
+    progress: Callable[[str, float], None],
+    repeat: dict[str, Any],
+) -> FitResult:
+    _check_options(objective, starts)
+    experiments = [_prepared(item, unknowns, objective) for item in experiments]
+    problem = Problem([item for item in experiments if not item.held_out], unknowns)
+    if len(problem.measured) <= len(unknowns):
+        too_few = f"{len(problem.measured)} measured values cannot determine {len(unknowns)} unknowns and their error"
+        raise InputError(too_few, Place(experiments[0].measurements.source), "Estimate fewer, or add measurements.")
+    starts = starts or (STARTS if problem.exact else 1)
+    optimum = search(problem, objective, starts, progress)
+
+    progress("Checking", 1.0)
+    spread = uncertainty(problem, objective, optimum)
+    positions, parameters = optimum.best.positions, {}
+    for unknown, at, margin in zip(unknowns, positions.tolist(), spread.margins.tolist(), strict=True):
+        ends = {"low": unknown.value(at - margin), "high": unknown.value(at + margin)}
+        parameters[unknown.name] = {"value": unknown.value(at), "unit": unknown.unit, **ends}
+    warnings, comparisons, troubles = diagnose(problem, objective, optimum, spread), [], {}
+    for item in experiments:
+        compared, troubles[item.name] = _compare(item, unknowns, problem.values(positions))
+        comparisons += compared
+    warnings += [*poor_curves(comparisons), *_by_experiment(experiments, lambda item: troubles[item.name])]
+    warnings += _by_experiment(experiments, lambda item: item.measurements.warnings)
+    notes = list(_by_experiment(experiments, lambda item: item.measurements.notes + item.scenario.notes()))
+    sought = {
+        "objective": objective,
+        "sensitivities": "exact" if problem.exact else "differences",
+        "starts": starts,
+        "starts_agreeing": agreeing_starts(problem, optimum),
+        "starts_failed": starts - len(optimum.ends),
+        "sets": {name: model.parameter_set for name, model in experiments[0].scenario.plant.mixture.models.items()},
+        "unknowns": {
+            item.name: {"key": item.key, "guess": item.guess, "bounds": [item.low, item.high], "felt": not unfelt}
+            for item, unfelt in zip(unknowns, spread.unfelt.tolist(), strict=True)
+        },
+    }
+    return FitResult(parameters, optimum.converged, warnings, notes, spread.correlation, comparisons, sought, repeat)
+
+
+def _check_options(objective: str, starts: int | None) -> None:
+    if objective not in OBJECTIVES:
+        cure = suggest(str(objective), OBJECTIVES)
+        raise InputError(f"there is no objective '{objective}'", Place("--objective"), cure)
+    if starts is not None and not (isinstance(starts, int) and 1 <= starts <= MOST_STARTS):
+        raise InputError(f"cannot make {starts} starts", Place("--starts"), f"Give a whole number, 1 to {MOST_STARTS}.")
+
+
+def _prepared(experiment: Experiment, unknowns: Sequence[Unknown], objective: str) -> Experiment:
+    """Unknowns are tried off their guesses: that refuses one that cannot change alone, as a shared nitrogen content."""
+    moved = [
+        Setting(item.key, item.value(item.position(item.guess) + 1e-3), Place("--estimate"))
+        for item in unknowns
+        if experiment.name in item.experiments
+    ]
+    experiment, measured = replace(experiment, scenario=experiment.scenario.overridden(moved)), experiment.measurements
+    zeros = sum(int((item.values == 0).sum()) for item in measured.series)
+    if objective != RELATIVE or experiment.held_out or not zeros:
+        return experiment
+    series = [replace(s, time=s.time[s.values != 0], values=s.values[s.values != 0]) for s in measured.series]
+    series = [item for item in series if item.values.size]
+    if not series:
+        raise InputError("every value is zero", Place(measured.source), "Use --objective weighted.")
+    note = f"Left out {zeros:,} values of zero, which have no relative error."
+    return replace(experiment, measurements=replace(measured, series=series, notes=[*measured.notes, note]))
+
+
+def _compare(
+    experiment: Experiment, unknowns: Sequence[Unknown], values: np.ndarray
+) -> tuple[list[Comparison], list[str]]:
+    """The fitted model beside each series, and what a run with these values would stop or warn for."""
+    measured, plant = experiment.measurements, experiment.scenario.plant
+    last = measured.times[-1]
+    points = int(np.clip(last / experiment.scenario.interval, _CURVE_POINTS, _MOST_CURVE_POINTS))
+    times = np.union1d(measured.times, np.linspace(0, last, points + 1))
+    alarms = [name for name in plant.block.variables if f".{ALARM}" in name]
+    guarded = [state.name for state in plant.system.guarded]
+    simulation = Simulation(experiment, unknowns, [*(s.variable for s in measured.series), *guarded, *alarms], times)
+    try:
+        courses = dict(zip(simulation.variables, simulation.outputs(values).T, strict=True))
+    except SimulationError as failure:
+        return [], [f"The fitted model cannot be simulated, so it has no score: {failure}"]
+    comparisons = [
+        Comparison(
+            experiment.name,
+            series.output,
+            series.unit,
+            experiment.held_out,
+            series.time,
+            series.values,
+            courses[series.variable][np.searchsorted(times, series.time)],
+            (times, courses[series.variable]),
+        )
+        for series in measured.series
+    ]
+    troubles = [
+        f"With the fitted values {name} falls to {courses[name].min():.3g}, and a run would stop there. Check its "
+        "supply (start values, tank.kla): the model does not slow down as it runs out."
+        for name in guarded
+        if courses[name].min() < _NEGATIVE
+    ]
+    raised = dict.fromkeys(plant.block.variables[name].description for name in alarms if courses[name].any())
+    return comparisons, troubles + [f"With the fitted values: {message.rstrip('.')}." for message in raised]
+
+
+def _by_experiment(experiments: Sequence[Experiment], lines: Callable[[Experiment], list[str]]) -> Iterator[str]:
+    """Each line once, with the experiments that it is about unless that is all of them."""
+    owners: dict[str, list[str]] = {}
+    for item in experiments:
+        for line in lines(item):
+            owners.setdefault(line, []).append(item.name)
+    for line, names in owners.items():
+        yield line if len(names) >= len(experiments) else f"{', '.join(names)}: {line}"

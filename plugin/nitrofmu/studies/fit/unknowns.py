@@ -1,0 +1,178 @@
+"""What a fit estimates: each unknown's key, its first guess, its bounds and the scale on which it is sought."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from nitrofmu.files.errors import InputError, Place, raise_all, suggest
+from nitrofmu.inputs.scenario_file import Setting
+from nitrofmu.model.block import Variable
+from nitrofmu.model.units import quantity
+from nitrofmu.plant.scenario import START, TEMPERATURE, Scenario
+from nitrofmu.plant.starting import starting_state
+from nitrofmu.studies.fit.experiments import Experiment
+
+MOST_UNKNOWNS = 100
+REACH = 1e4  # how many times above or below its first guess an unknown is sought, unless it has bounds
+_FIRST_LAG = 0.02  # of the experiment's length
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """The search moves `position`: the logarithm of a positive constant, else the value in units of `size`."""
+
+    name: str  # as the user typed it
+    key: str  # a setting of the plant, or `start.` and a component or state
+    unit: str
+    description: str
+    guess: float
+    low: float
+    high: float
+    size: float | None  # None on a logarithmic scale
+    experiments: frozenset[str]
+
+    def position(self, value: float) -> float:
+        return math.log(value) if self.size is None else value / self.size
+
+    def value(self, position: float) -> float:
+        """Never outside the bounds."""
+        if position >= self.position(self.high):
+            return self.high
+        return max(self.low, math.exp(position) if self.size is None else position * self.size)
+
+    def stretch(self, value: float) -> float:
+        """The value's change per unit of position."""
+        return value if self.size is None else self.size
+
+
+def with_values(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
+    """Unchecked, and so quick enough for every trial."""
+    starts = {key.removeprefix(START): value for key, value in values.items() if key.startswith(START)}
+    settings = {key: value for key, value in values.items() if not key.startswith(START)}
+    return replace(scenario, starts=scenario.starts | starts, overrides=scenario.overrides | settings)
+
+
+def choose_unknowns(
+    names: Sequence[str], bounds: Mapping[str, Any], experiments: Sequence[Experiment], notes: list[str]
+) -> list[Unknown]:
+    """`names` are shared by all experiments. An experiment's own are called `experiment:key`."""
+    fitted = [item for item in experiments if not item.held_out]
+    asked = [(name, Setting(name, None, Place("--estimate")), fitted, experiments) for name in names]
+    for item in experiments:
+        if item.held_out and item.own_unknowns:
+            cure = "State its values under 'set', or fit it too."
+            raise InputError(f"nothing is estimated from the held-out '{item.name}'", item.own_unknowns[0].place, cure)
+        asked += [(f"{item.name}:{own.key}", own, [item], [item]) for own in item.own_unknowns]
+    if not 1 <= len(asked) <= MOST_UNKNOWNS:
+        cure = f"Name 1 to {MOST_UNKNOWNS}, as in --estimate k_N,mu_A1."
+        raise InputError(f"there are {len(asked)} values to estimate", Place("--estimate"), cure)
+    known = [name for name, *_ in asked] + [setting.key for _, setting, *_ in asked]
+    for name in bounds.keys() - set(known):
+        raise InputError(f"'{name}' is not estimated", Place("--bounds"), suggest(name, known))
+
+    unknowns, errors = [], []
+    for name, setting, sources, users in asked:
+        try:
+            unknowns.append(_unknown(name, setting, bounds.get(name, bounds.get(setting.key)), sources, users, notes))
+        except InputError as error:
+            errors.append(error)
+    raise_all(errors)
+    _check_distinct(unknowns)
+    return unknowns
+
+
+def _unknown(
+    name: str, asked: Setting, bounds: Any, sources: Sequence[Experiment], users: Sequence[Experiment], notes: list[str]
+) -> Unknown:
+    first = sources[0]
+    key, variable = _variable(first.scenario, asked)
+    low, high = _bounds(variable, bounds, Place(f"--bounds {name}"))
+    stated = {_stated(item.scenario, *_variable(item.scenario, asked)) for item in users}
+    if key.startswith(START) and len(stated) > 1 and all(item.scenario.start == "given" for item in users):
+        cure = "List it under 'estimate' in each experiment, which gives each a value of its own."
+        raise InputError(f"the experiments state different values of '{name}'", asked.place, cure)
+    guess, measured = _stated(first.scenario, key, variable), _first_measured(first, variable.name)
+    if measured is not None and measured[0] is not None:
+        guess = measured[0]
+
+    size = None
+    if measured is not None or low < 0 or key == TEMPERATURE:
+        size = max(abs(guess), measured[1] if measured else 0.0) or 1.0
+        low, high = max(low, -REACH * size), min(high, REACH * size)
+    else:
+        if guess == 0:
+            lag = _FIRST_LAG * first.measurements.times[-1]
+            guess = min(lag if variable.unit == "d" and lag else 1.0, high / 2)
+            notes.append(f"{name} is 0, so the search starts from {guess:.3g}. Give another first guess with --set.")
+        guess = min(max(guess, low), high)
+        low, high = low or guess / REACH, high if math.isfinite(high) else guess * REACH
+    guess = min(max(guess, low), high)
+    scope = frozenset(item.name for item in users)
+    return Unknown(name, key, variable.unit, variable.description, guess, low, high, size, scope)
+
+
+def _variable(scenario: Scenario, asked: Setting) -> tuple[str, Variable]:
+    key, plant = asked.key, scenario.plant
+    if key.startswith(START):
+        name = scenario.name_and_unit(key, asked.place)[0].removeprefix(START)
+        return key, plant.block.variables[f"{plant.tanks[0]}.{name}" if name in plant.mixture.names else name]
+    if key in plant.mixture.names:
+        raise InputError(f"'{key}' is a component", asked.place, f"Its initial value is '{START}{key}'.")
+    try:
+        variable = scenario.setting(key, asked.place)
+    except InputError as error:
+        if "." in key or not error.problem.startswith("unknown key"):
+            raise
+        owners = [name for name in plant.settings if name.partition(".")[2] == key]
+        known = [name for model in plant.mixture.models.values() for name in model.parameters]
+        sets = ", ".join(f"{name} ({model.parameter_set})" for name, model in plant.mixture.models.items())
+        cure = f"Write {' or '.join(owners)}." if owners else suggest(key, known)
+        problem = f"'{key}' needs the name of its owner" if owners else f"there is no parameter '{key}' in {sets}"
+        raise InputError(problem, asked.place, cure) from None
+    return variable.name, variable
+
+
+def _stated(scenario: Scenario, key: str, variable: Variable) -> float:
+    if not key.startswith(START):
+        return scenario.mean_values()[key]
+    given = scenario.starts.get(key.removeprefix(START))
+    return starting_state(scenario)[0][variable.name] if given is None else given
+
+
+def _first_measured(experiment: Experiment, variable: str) -> tuple[float | None, float] | None:
+    """If this state is measured: its value at time zero, if there is one, and its largest."""
+    for series in experiment.measurements.series:
+        if series.variable == variable:
+            return float(series.values[0]) if series.time[0] < 1e-6 else None, float(abs(series.values).max())
+    return None
+
+
+def _bounds(variable: Variable, given: Any, place: Place) -> tuple[float, float]:
+    """From a pair, or from `LOW..HIGH`. An end that is left out is the variable's own limit."""
+    own = [-math.inf if variable.minimum is None else variable.minimum]
+    own.append(math.inf if variable.maximum is None else variable.maximum)
+    if given is None:
+        return own[0], own[1]
+    ends = [end.strip() or None for end in given.split("..")] if isinstance(given, str) else given
+    if not isinstance(ends, list | tuple) or len(ends) != 2 or "..." in str(given):
+        raise InputError(f"'{given}' is not a range", place, "Write LOW..HIGH, such as 0.1..2, or (0.1, 2) in Python.")
+    if isinstance(given, str) and ends[0] and (unit := (ends[1] or "").partition(" ")[2]) and " " not in ends[0]:
+        ends = [f"{ends[0]} {unit}", ends[1]]  # as in 0.01..0.2 1/min
+    low, high = (
+        limit if end is None or end in (math.inf, -math.inf) else quantity(end, variable.unit, place)
+        for end, limit in zip(ends, own, strict=True)
+    )
+    low, high = max(low, own[0]), min(high, own[1])
+    if not low < high:
+        cure = f"Give the lower end first, and stay within {own[0]:g} to {own[1]:g}. To fix a value, use --set."
+        raise InputError("this range holds no value", place, cure)
+    return low, high
+
+
+def _check_distinct(unknowns: Sequence[Unknown]) -> None:
+    for index, one in enumerate(unknowns):
+        for other in unknowns[:index]:
+            if one.key == other.key and one.experiments & other.experiments:
+                problem = f"'{other.name}' and '{one.name}' are the same value"
+                raise InputError(problem, Place("--estimate"), "Keep one of the two.")
