@@ -40,10 +40,10 @@ def locate(name: PathLike, kinds: Sequence[str], folder: Path = Path(), place: P
 def shadow_note(name: str, kinds: Sequence[str], folder: Path, used: Sequence[str]) -> list[str]:
     """A user who has copied a shipped file may think that its bare name means the copy."""
     own = folder / f"{name}.yaml"
-    if any(name in shipped(kind) for kind in kinds) and os.path.isfile(own) and DATA not in own.resolve().parents[:2]:
-        if not any(os.path.isfile(source) and own.samefile(source) for source in used):
-            return [f"'{name}' is the shipped one. For your own file, write '{name}.yaml'."]
-    return []
+    hidden = any(name in shipped(kind) for kind in kinds) and os.path.isfile(own)
+    if not hidden or any(os.path.isfile(source) and own.samefile(source) for source in used):
+        return []
+    return [] if DATA in own.resolve().parents[1:2] else [f"'{name}' is the shipped one, not your '{name}.yaml'."]
 
 
 def is_file(path: Path) -> bool:

@@ -78,9 +78,7 @@ class Influent:
             parts["S_ALK"] = _USUAL_ALKALINITY
             notes.append(f"The influent states no alkalinity: {_USUAL_ALKALINITY:g} mol/m3 is assumed.")
         if parts.get("S_ALK", 0.0) > _HIGH_ALKALINITY:
-            notes.append(
-                f"The influent's S_ALK is {parts['S_ALK']:g} mol/m3. If that is in g CaCO3/m3, write the unit."
-            )
+            notes.append(f"The influent's S_ALK is {parts['S_ALK']:g} mol/m3. If g CaCO3/m3 is meant, write so.")
         if self.replaces:
             notes.append(
                 "The scenario's influent replaces all of the plant's concentrations. "

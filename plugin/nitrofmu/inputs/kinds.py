@@ -17,6 +17,7 @@ FILE_KINDS: dict[str, type[BaseModel]] = {
     "model": ModelFile,
     "parameters": ParameterFile,
 }
+RUNNABLE = ("scenario", "plant", "model")  # in the order in which a shipped name is looked for
 _OTHER_WORDS = {
     "days": ("duration", "length", "time", "stop_time", "end_time"),
     "description": ("name", "title"),

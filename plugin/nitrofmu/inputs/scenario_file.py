@@ -10,7 +10,7 @@ from nitrofmu.files.document import Document, read_document
 from nitrofmu.files.errors import InputError, Place, noting, raise_all
 from nitrofmu.files.output import PathLike
 from nitrofmu.inputs.derived_plant import whole_plant
-from nitrofmu.inputs.kinds import checked, kind_of
+from nitrofmu.inputs.kinds import RUNNABLE, checked, kind_of
 
 __all__ = ["Recipe", "Setting", "given_settings", "kind_of", "read_recipe", "settings_in"]
 
@@ -75,7 +75,7 @@ def given_settings(values: Mapping[str, Any] | None) -> list[Setting]:
 
 def read_recipe(
     source: PathLike | Mapping[str, Any],
-    kinds: tuple[str, ...] = ("scenario", "plant", "model"),
+    kinds: tuple[str, ...] = RUNNABLE,
     problems: list[InputError] | None = None,
 ) -> Recipe:
     """A plant counts as a scenario with every default, and a model as its batch test.

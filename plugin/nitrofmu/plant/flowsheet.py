@@ -13,6 +13,7 @@ from nitrofmu.inputs.scenario_file import Setting, settings_in
 
 INFLUENT, EFFLUENT, WASTE = "influent", "effluent", "waste"
 SINKS = (EFFLUENT, WASTE)
+UNIT_NAME = "[A-Za-z][A-Za-z0-9_]{0,59}"
 _RESERVED = {INFLUENT, *SINKS, "plant", "start", "temperature", "time", "solver", "der", "scenario"}
 _OTHER_WORDS = dict.fromkeys(("reactor", "cstr", "basin"), "tank") | {"settler": "takacs_clarifier", "pid": "pi"}
 _CLARIFIER = ("overflow", "underflow", "waste")
@@ -56,7 +57,7 @@ def read_units(plant: Document, models: Mapping[str, object]) -> dict[str, Spec]
     for name in units.data:
         document = units.part(name)
         kind = str(document.data.get("type"))
-        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,59}", name):
+        if not re.fullmatch(UNIT_NAME, name):
             cure = (
                 "Use up to 60 unaccented letters, digits and _, a letter first: it becomes part of FMU variable names."
             )
@@ -155,7 +156,7 @@ def _torn(pipes: list[Pipe], specs: Mapping[str, Spec]) -> list[Pipe]:
                 pipes[index] = replace(pipe, torn=True)
     for pipe in reversed(pipes):
         if not pipe.torn and pipe.source in _reached(pipe.target, pipes):
-            cure = "Close the loop from a clarifier's underflow, or from the side of a splitter with a 'flow' or a 'ratio'."
+            cure = "Close it from a clarifier's underflow, or from the side of a splitter with a 'flow' or a 'ratio'."
             raise InputError(
                 f"nothing sets the flow in the loop from '{pipe.source}' to '{pipe.target}'", pipe.place, cure
             )

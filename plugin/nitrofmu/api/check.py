@@ -1,0 +1,122 @@
+"""`nitrofmu.check`: every fault of a file, or what it was understood to say. Nothing is simulated."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from nitrofmu.files import limits
+from nitrofmu.files.catalog import locate, shipped
+from nitrofmu.files.document import read_document
+from nitrofmu.files.errors import InputError, Place, noting, raise_all, suggest
+from nitrofmu.files.output import PathLike
+from nitrofmu.files.text import read_text
+from nitrofmu.inputs.fractionation import DEFAULT_FRACTIONS
+from nitrofmu.inputs.influent import Influent, with_table
+from nitrofmu.inputs.kinds import RUNNABLE, kind_of
+from nitrofmu.inputs.scenario_file import Setting, given_settings
+from nitrofmu.model.kinetics import Kinetics
+from nitrofmu.model.matrix_file import load_model
+from nitrofmu.model.matrix_sets import read_model, set_descriptions
+from nitrofmu.model.units import check_unit, split_quantity
+from nitrofmu.plant.loading import load_scenario
+from nitrofmu.plant.models import is_set_choice, nitrogen_contents
+from nitrofmu.plant.unit_types import shipped_mixture
+from nitrofmu.report.model_overview import brief_model
+from nitrofmu.report.overview import Overview
+from nitrofmu.report.scenario_overview import brief_scenario, table_overview
+
+
+def check(
+    file: PathLike,
+    *,
+    influent: PathLike | None = None,
+    table: Mapping[str, Any] | None = None,
+    set: Mapping[str, Any] | None = None,
+    parameters: PathLike | None = None,
+) -> Overview:
+    """Check a model, a plant, a scenario, a parameter file or an influent table, with the options of `run`.
+
+    Raises one `InputError` that lists the problems. Otherwise, print the result to see what was understood and assumed.
+    """
+    path = locate(file, RUNNABLE)
+    kind = kind_of(read_document(path)) if _is_yaml(path) else "table"
+    if kind in RUNNABLE:
+        problems: list[InputError] = []
+        sets = _every_set(path, problems) if kind == "model" else []
+        with noting(problems):
+            scenario = load_scenario(file, influent=influent, table=table, set=set, parameters=parameters)
+        raise_all(problems)
+        return brief_model(sets, *scenario.plant.mixture.models.values()) if sets else brief_scenario(scenario, kind)
+    options = {"--influent": influent, "--set": set, "--parameters": parameters}
+    for option in (option for option, given in options.items() if given):
+        raise InputError(f"does not apply to a {kind} file", Place(option), "Name the scenario that it is meant for.")
+    return _table(path, table) if kind == "table" else _parameters(path)
+
+
+def _is_yaml(path: Path) -> bool:
+    """Notepad saves `plant.yaml` as `plant.yaml.txt`, so other names are judged by their content."""
+    if path.suffix.lower() in (".yaml", ".yml", ".json"):
+        return True
+    with noting([]):
+        return re.search(r"^format: *\d", read_text(path, limits.YAML_BYTES), re.MULTILINE) is not None
+    return False
+
+
+def _every_set(path: Path, problems: list[InputError]) -> list[Kinetics]:
+    sets = []
+    for name in set_descriptions(read_model(path)):
+        with noting(problems):
+            sets.append(load_model(path, name))
+    return sets
+
+
+def _table(path: Path, options: Mapping[str, Any] | None) -> Overview:
+    mixture = shipped_mixture()
+    nitrogen = nitrogen_contents(list(mixture.models.values()))
+    read = with_table(Influent(mixture.components, nitrogen, DEFAULT_FRACTIONS, {}, Place(str(path))), path, options)
+    assert read.series is not None
+    note = "It was read as an influent for the shipped models. For one plant, check its scenario with --influent."
+    return table_overview(read.series, mixture, [*read.notes, note])
+
+
+def _parameters(path: Path) -> Overview:
+    """Keys of the shipped models are checked in full. The others need their scenario."""
+    settings, problems = given_settings(None, path), list[InputError]()
+    chosen = {setting.key: setting for setting in settings if is_set_choice(setting.key)}
+    rows, open_keys = [], []
+    for setting in settings:
+        owner = setting.key.partition(".")[0]
+        with noting(problems):
+            if owner in shipped("model"):
+                _check_in_model(setting, chosen.get(f"{owner}.set"))
+            else:
+                open_keys.append(setting.key)
+                _check_quantity(setting)
+        rows.append({"Key": setting.key, "Value": setting.value})
+    raise_all(problems)
+    notes = [f"Only a scenario can tell if it has {', '.join(open_keys)}. Check one with --parameters."]
+    description = read_document(path).data.get("description") or ""
+    return Overview("parameters", path.stem, description, {"Values": rows}, notes if open_keys else [])
+
+
+def _check_in_model(setting: Setting, choice: Setting | None) -> None:
+    owner, _, name = setting.key.partition(".")
+    if choice is not None:
+        models = [load_model(owner, choice.value, place=choice.place)]
+    else:
+        models = [load_model(owner), shipped_mixture().models[owner]]
+    if setting is not choice:
+        having = [model for model in models if name in model.parameters]
+        if not having:
+            cure = suggest(name, [known for model in models for known in model.parameters])
+            raise InputError(f"{owner} has no parameter '{name}'", setting.place, cure)
+        having[0].with_values({name: setting.value}, setting.place)
+
+
+def _check_quantity(setting: Setting) -> None:
+    if not is_set_choice(setting.key):
+        try:
+            check_unit(split_quantity(setting.value)[1])
+        except InputError as error:
+            raise error.at(setting.place) from None

@@ -1,0 +1,75 @@
+"""`nitrofmu list`, `show`, `new` and `check`."""
+
+import shlex
+from typing import Annotated
+
+import typer
+
+from nitrofmu.cli import table_options as reading
+from nitrofmu.cli.run import Influent, Parameters
+from nitrofmu.cli.terminal import Settings, pairs
+
+Name = Annotated[str, typer.Argument(metavar="NAME", help="A name from 'nitrofmu list', or a file.")]
+
+
+def list_shipped() -> None:
+    """List the shipped models, plants and scenarios."""
+    from nitrofmu.api import catalog
+
+    entries = catalog.list()
+    width = max(len(entry["name"]) for entry in entries)
+    for kind in dict.fromkeys(entry["kind"] for entry in entries):
+        print(f"{kind.capitalize()}s")
+        for entry in (entry for entry in entries if entry["kind"] == kind):
+            sets = f". Sets: {', '.join(entry['sets'])}." if entry["sets"] else ""
+            print(f"  {entry['name']:{width}}  {entry['description']}{sets}")
+        print()
+    print("'nitrofmu show NAME' describes one, and 'nitrofmu run NAME' runs it.")
+
+
+def show(name: Name, settings: Settings = None, parameters: Parameters = None) -> None:
+    """Show a model's matrix and parameters, or a plant's units and keys.
+
+    For a model, --set set=plant picks a parameter set.
+    """
+    from nitrofmu.api.show import show as overview
+
+    print(overview(name, set=pairs(settings), parameters=parameters))
+
+
+def new(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The file to write. A shipped name gives a copy.")],
+    kind: Annotated[
+        str | None, typer.Option("--kind", metavar="KIND", help="scenario (the default), plant, model or parameters.")
+    ] = None,
+    copy: Annotated[str | None, typer.Option("--copy", metavar="NAME", help="Start from this shipped file.")] = None,
+) -> None:
+    """Write a commented file to edit."""
+    from nitrofmu.api.new import new as write
+
+    path = write(name, kind=kind, copy=copy)
+    use = "intermittent --parameters " if kind == "parameters" else ""
+    print(f"Wrote {path}. Edit it, then:")
+    print(f"  nitrofmu check {shlex.quote(str(path))}\n  nitrofmu run {use}{shlex.quote(str(path))}")
+
+
+def check(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A model, plant, scenario, parameter file or table.")],
+    influent: Influent = None,
+    settings: Settings = None,
+    parameters: Parameters = None,
+    column: reading.Columns = None,
+    unit: reading.Units = None,
+    sheet: reading.Sheet = None,
+    dates: reading.Dates = None,
+    timezone: reading.Timezone = None,
+    decimal: reading.Decimal = None,
+    encoding: reading.Encoding = None,
+    gap: reading.Gaps = None,
+) -> None:
+    """Find a file's problems, or say how it is understood. Runs nothing."""
+    from nitrofmu.api.check import check as examine
+
+    table = reading.table_mapping(column, unit, sheet, dates, timezone, decimal, encoding, gap)
+    print(examine(file, influent=influent, table=table, set=pairs(settings), parameters=parameters))
+    print("\nNo problems found.")

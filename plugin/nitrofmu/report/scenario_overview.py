@@ -1,0 +1,165 @@
+"""A plant, a scenario or an influent table as tables: what was stated, and what was assumed."""
+
+import numpy as np
+
+from nitrofmu.blocks.influent import SINCE, SLOPE
+from nitrofmu.blocks.mixture import MEASURES, Mixture
+from nitrofmu.blocks.reactor import DOSE
+from nitrofmu.inputs.influent import TOTALS, Series
+from nitrofmu.model.block import Variable
+from nitrofmu.plant.flowsheet import INFLUENT, WASTE
+from nitrofmu.plant.scenario import START, TEMPERATURE, Scenario
+from nitrofmu.report.overview import Overview, Rows, cell_text
+from nitrofmu.solver.stepper import NEVER
+
+_STARTS = {"steady": "the steady state", "cyclic": "the daily-cyclic state", "given": "the given concentrations"}
+_UNLIMITED = 3650.0  # a default this large stands for no limit
+
+
+def brief_scenario(scenario: Scenario, kind: str) -> Overview:
+    tables = {
+        "Run": _run(scenario),
+        "Units": _units(scenario),
+        "Influent": _influent(scenario),
+        "Events": _events(scenario),
+    }
+    return Overview(kind, scenario.name, scenario.description, tables, scenario.notes() + _omissions(scenario))
+
+
+def full_scenario(scenario: Scenario, kind: str) -> Overview:
+    brief, plant = brief_scenario(scenario, kind), scenario.plant
+    tables = {title: brief.tables[title] for title in ("Run", "Units")} | {
+        "Pipes": [{"From": pipe.source, "Outlet": pipe.outlet, "To": pipe.target} for pipe in plant.pipes],
+        "Signals": [
+            {"From": source, "To": target}
+            for target, source in plant.wires.items()
+            if {target.partition(".")[0], source.partition(".")[0]} & plant.controls.keys()
+        ],
+        **brief.tables,
+        "Limits": [{"Effluent": name, "Limit": value} for name, value in scenario.limits.items()],
+        "Keys for --set": _keys(scenario),
+    }
+    note = (
+        f"More keys: MODEL.set picks a parameter set, {START}COMPONENT a starting concentration, and "
+        f"TANK.{DOSE}COMPONENT a dose in kg/d. The components are {', '.join(plant.mixture.names)}."
+    )
+    return Overview(kind, scenario.name, scenario.description, tables, [*brief.notes, note])
+
+
+def table_overview(series: Series, mixture: Mixture, notes: list[str]) -> Overview:
+    units = {"Q": "m3/d"} | {name: item.unit for name, item in mixture.components.items()}
+    courses, means = dict(series.columns), series.means()
+    if series.temperature is not None:
+        courses[TEMPERATURE], means[TEMPERATURE] = series.temperature, float(series.temperature.mean())
+    rows = [
+        {"Column": name, "Mean": means[name], "Lowest": float(values.min()), "Highest": float(values.max())}
+        | {"Unit": units.get(name, "degC")}
+        for name, values in courses.items()
+    ]
+    description = f"{len(series.time):,} rows that cover {series.period:.4g} d. Concentrations' means are by flow."
+    return Overview("table", series.source, description, {"Influent": rows}, notes)
+
+
+def _run(scenario: Scenario) -> Rows:
+    values, models = scenario.mean_values(), scenario.plant.mixture.models
+    facts = {
+        "Models": ", ".join(f"{name} ({model.parameter_set})" for name, model in models.items()),
+        "Length": f"{scenario.days:.6g} d, with a row of results every {1440 * scenario.interval:.4g} min",
+        "Start": _STARTS[scenario.start],
+    }
+    if TEMPERATURE in values:
+        facts["Temperature"] = f"{values[TEMPERATURE]:.4g} degC" + (", the table's mean" * scenario.follows_temperature)
+    if scenario.starts:
+        facts["Start values"] = ", ".join(f"{name} {value:g}" for name, value in scenario.starts.items() if value)
+    return [{"Item": name, "As understood": text} for name, text in facts.items()]
+
+
+def _units(scenario: Scenario) -> Rows:
+    plant, values, rows = scenario.plant, scenario.stated_values(), []
+    for name, spec in plant.specs.items():
+        stated, assumed = [], []
+        for key, variable in plant.settings.items():
+            if key.startswith(f"{name}."):
+                text = f"{key.partition('.')[2]} {_amount(values[key], variable)}"
+                if key in scenario.overrides:
+                    stated.append(text)
+                elif 0 < abs(values[key]) < _UNLIMITED:
+                    assumed.append(text)
+        stated += [
+            f"{target.partition('.')[2]} from {source.partition('.')[0]}"
+            for target, source in plant.wires.items()
+            if target.startswith(f"{name}.") and source.partition(".")[0] in plant.controls
+        ]
+        if plant.models.get(name) not in ([], None, list(plant.mixture.models)):
+            stated.append(f"models {' and '.join(plant.models[name])}")
+        rows.append({"Unit": name, "Type": spec.type, "Stated": ", ".join(stated), "Assumed": ", ".join(assumed)})
+    return rows
+
+
+def _influent(scenario: Scenario) -> Rows:
+    """The means, in the totals that a laboratory reports."""
+    if scenario.influent is None:
+        return []
+    values, mixture = scenario.mean_values(), scenario.plant.mixture
+    flow = values[f"{INFLUENT}.Q"] * values[f"{INFLUENT}.flow_factor"]
+    feed = np.array([values[f"{INFLUENT}.{name}"] for name in mixture.names]) * values[f"{INFLUENT}.strength"]
+    weights, volume = mixture.content_values(values), sum(values[f"{tank}.volume"] for tank in scenario.plant.tanks)
+    totals = {name: float(weights[name] @ feed) for name in ("COD", "TKN", "TSS")}
+    facts = [("Flow", flow, "m3/d"), *((name, value, MEASURES[name][0]) for name, value in totals.items())]
+    facts.append(("TKN load on the tanks", flow * totals["TKN"] / volume, "g N/(m3 d)"))
+    facts += [("Retention in the tanks", 24 * volume / flow, "h")] if flow > 0 else []
+    return [{"Item": name, "Mean": float(f"{value:.5g}"), "Unit": unit} for name, value, unit in facts]
+
+
+def _events(scenario: Scenario) -> Rows:
+    rows = []
+    for period in sorted(scenario.periods, key=lambda period: period.begin):
+        key, variable, verb = period.key, scenario.plant.settings[period.key], "is"
+        if period.spiked_volume is not None:
+            key = key.replace(f".{DOSE}", ".")
+            variable, verb = scenario.plant.block.variables[key], "gains"
+        change = f"{key} {verb} {_amount(period.value, variable)}"
+        rows.append({"From day": period.begin, "Until": None if period.end == NEVER else period.end, "Change": change})
+    return rows
+
+
+def _keys(scenario: Scenario) -> Rows:
+    values, feed = scenario.stated_values(), scenario.influent
+    tabled = [f"{INFLUENT}.{name}" for name in (*feed.series.columns, SINCE)] if feed and feed.series else []
+    facts = [
+        (key, values[key], variable.unit, variable.description)
+        for key, variable in scenario.plant.settings.items()
+        if not (key in tabled or f".{SLOPE}" in key or (f".{DOSE}" in key and key not in scenario.overrides))
+    ]
+    if feed is not None and feed.series is None:
+        facts += [
+            (f"{INFLUENT}.{name}", feed.stated[name], unit, f"{name} in the influent, shared out by its fractions")
+            for name, unit in TOTALS.items()
+            if name in feed.stated
+        ]
+    order = {owner: rank for rank, owner in enumerate([TEMPERATURE, *scenario.plant.specs, INFLUENT])}
+    facts.sort(key=lambda fact: (order.get(owner := fact[0].partition(".")[0], len(order)), owner))
+    return [{"Key": key, "Value": float(value), "Unit": unit, "Description": text} for key, value, unit, text in facts]
+
+
+def _omissions(scenario: Scenario) -> list[str]:
+    """What a file may well have left out by mistake."""
+    plant, values, notes = scenario.plant, scenario.stated_values(), []
+    timed = {period.key for period in scenario.periods}
+
+    def is_used(key: str) -> bool:
+        return bool(values.get(key)) or key in plant.wires or key in timed
+
+    if plant.pipes and not any(is_used(f"{tank}.kla") for tank in plant.tanks):
+        notes.append("No tank is aerated. Give one a 'kla', or add an aeration unit that drives it.")
+    clarifiers = [name for name, spec in plant.specs.items() if spec.type.endswith("clarifier")]
+    wasting = [pipe.source for pipe in plant.pipes if pipe.target == WASTE]
+    if clarifiers and not any(name not in clarifiers or is_used(f"{name}.waste_flow") for name in wasting):
+        notes.append("No sludge is wasted, so it builds up until the effluent carries it off.")
+    if late := [period.begin for period in scenario.periods if period.begin >= scenario.days]:
+        notes.append(f"The run ends before the event at day {min(late):g}.")
+    return notes
+
+
+def _amount(value: float, variable: Variable) -> str:
+    return cell_text(float(value)) + ("" if variable.unit == "1" else f" {variable.unit}")
