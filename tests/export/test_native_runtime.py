@@ -26,7 +26,7 @@ def host_arguments(folder, fmi):
     facts |= {"FMI": fmi, "GUID": f'"{table.guid}"', "COUNT": len(table.variables) + (fmi == 3)}
     facts["CHECK_MESSAGE"] = '"' + "".join(f"\\x{byte:02x}" for byte in AWKWARD.encode()) + '"'
     (folder / "facts.h").write_text("".join(f"#define {name} {value}\n" for name, value in facts.items()))
-    return ["-std=c99", "-I.", f"-I{FMI_HEADERS}", str(HOST)]
+    return ["-std=c99", f"-I{folder}", f"-I{FMI_HEADERS}", str(HOST)]
 
 
 @pytest.mark.parametrize("fmi", [2, 3])

@@ -1,5 +1,6 @@
 """Finds a C compiler, and turns sources into a shared library with it."""
 
+import hashlib
 import os
 import shlex
 import subprocess
@@ -50,6 +51,8 @@ def compile_library(sources: Mapping[str, str], name: str, target: Platform) -> 
     """Every path that the compiler sees is relative, so the bytes do not depend on where it ran."""
     compiler, library = compiler_for(target), name + target.suffix
     flags = _FLAGS if target.system == "windows" else [*_FLAGS, "-fPIC"]
+    # Zig keeps objects by source and flags, and can take another build's header of the same name for this one's.
+    flags = [*flags, "-DSOURCES_" + hashlib.sha256("".join(sources.values()).encode()).hexdigest()[:32]]
     units = sorted((unit for unit in sources if unit.endswith(".c")), key=lambda unit: -len(sources[unit]))
     objects = [unit[:-1] + "o" for unit in units]
     commands = [
