@@ -12,15 +12,20 @@ from nitrofmu.files.version import __version__
 
 if TYPE_CHECKING:
     from nitrofmu.api.build import BuildResult, build
+    from nitrofmu.api.catalog import list
+    from nitrofmu.api.check import check
     from nitrofmu.api.design import design
     from nitrofmu.api.fit import fit
     from nitrofmu.api.lab import lab
+    from nitrofmu.api.new import new
     from nitrofmu.api.run import run
+    from nitrofmu.api.show import show
     from nitrofmu.api.simulation import Simulation
     from nitrofmu.api.sweep import sweep
     from nitrofmu.api.validate import validate
     from nitrofmu.cosim.result import Result
     from nitrofmu.cosim.state import State
+    from nitrofmu.report.overview import Overview
     from nitrofmu.studies.fit.result import FitResult
     from nitrofmu.studies.lab.result import LabResult
     from nitrofmu.studies.sweep.result import SweepResult
@@ -37,6 +42,11 @@ _HOMES: dict[str, str] = {
     "LabResult": "studies.lab.result",
     "lab": "api.lab",
     "design": "api.design",
+    "list": "api.catalog",
+    "show": "api.show",
+    "new": "api.new",
+    "check": "api.check",
+    "Overview": "report.overview",
     "fit": "api.fit",
     "FitResult": "studies.fit.result",
     "sweep": "api.sweep",
@@ -51,6 +61,7 @@ __all__ = [
     "InputError",
     "LabResult",
     "NitrofmuError",
+    "Overview",
     "Result",
     "Simulation",
     "SimulationError",
@@ -59,10 +70,14 @@ __all__ = [
     "ValidationResult",
     "__version__",
     "build",
+    "check",
     "design",
     "fit",
     "lab",
+    "list",
+    "new",
     "run",
+    "show",
     "sweep",
     "validate",
 ]

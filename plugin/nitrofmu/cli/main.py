@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from nitrofmu.cli import lab
+from nitrofmu.cli import files, lab
 from nitrofmu.cli.build import build
 from nitrofmu.cli.design import design
 from nitrofmu.cli.fit import fit
@@ -16,6 +16,10 @@ from nitrofmu.files.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run)
+app.command("list")(files.list_shipped)
+app.command()(files.show)
+app.command()(files.new)
+app.command()(files.check)
 app.command(epilog=lab.SETTINGS_HELP)(lab.lab)
 app.command()(build)
 app.command()(design)

@@ -214,7 +214,9 @@ def with_table(influent: Influent, path: Path, options: Mapping[str, Any] | None
         notes.append("The table has no concentrations, so the scenario's own are used.")
     else:
         kept = [name for name in ("Q", "S_ALK") if name not in parts and name in own]
-        notes += [f"The table has no {name}, so it stays at {own[name]:g} {wanted[name]}." for name in kept]
+        stays = {name: f"stays at {own[name]:g} {wanted[name]}" for name in kept}
+        stays |= {"Q": "must be stated in the scenario"} if "Q" in kept and "Q" not in influent.stated else {}
+        notes += [f"The table has no {name}, so it {fate}." for name, fate in stays.items()]
         notes += _left_over(parts | dict.fromkeys(kept, 0.0), components)
     if table.time[0] != 0:
         notes.append(f"The table begins at day {table.time[0]:g}, which is taken as the start of the run.")

@@ -256,7 +256,7 @@ class Scenario:
                 raise self._infeasible(*fault, time, flow, places)
 
     def _infeasible(self, unit: str, problem: str, time: float, flow: float, places: Mapping[str, Place]) -> InputError:
-        """Placed at the last word on that unit: an option, an event or a scenario, else the likeliest key of its own."""
+        """Placed at the last word on that unit: an option, an event or a scenario, else its own likeliest key."""
         home = self.plant.specs[unit].document if unit in self.plant.specs else self.plant.document
         own = {key.partition(".")[2]: place for key, place in places.items() if key.startswith(f"{unit}.")}
         later = [place for key, place in own.items() if place not in (home.place(*key.split(".")), home.place(key))]
