@@ -33,7 +33,7 @@ def fit(
     ] = None,
     objective: Annotated[
         str,
-        typer.Option(metavar="NAME", help="weighted: each output by its scatter. relative: each error by its value."),
+        typer.Option(metavar="NAME", help="weighted (by each output's scatter), or relative."),
     ] = "weighted",
     starts: Annotated[
         int | None, typer.Option(metavar="N", help="Starts of the search. Default: 6 for a batch test, 1 for a plant.")

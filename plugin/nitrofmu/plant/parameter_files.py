@@ -77,7 +77,7 @@ def _kept(
 def _other_set(
     model: Kinetics, fitted: Document, settings: list[Setting], given: set[str], recipe: Recipe
 ) -> list[str]:
-    """A plant refuses a value that would give other rates than it did in the fit. A batch test was asked for by name."""
+    """A plant refuses a value that would give other rates than in the fit. In a batch test the user chose the set."""
     name, chosen = model.name, fitted.data["sets"][model.name]
     own = {item.key.partition(".")[2]: item for item in settings if item.key.startswith(f"{name}.")}
     carried = [key for key in own if key in model.parameters and not {key, f"{name}.{key}"} & given]

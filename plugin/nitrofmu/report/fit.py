@@ -68,6 +68,6 @@ def _method(result: FitResult) -> str:
     return (
         f"{OBJECTIVES[search['objective']]} Parameter sets: {sets}. Starts: {search['starts']}, of which "
         f"{search['starts_agreeing']} ended near this fit{failed}. Sensitivities are "
-        f"{_SENSITIVITIES[search['sensitivities']]}. The intervals are linearised at the fit, and allow for errors that "
-        "grow with the value or carry over from row to row. They take the model and its fixed values as right."
+        f"{_SENSITIVITIES[search['sensitivities']]}. The intervals are linearised at the fit, and allow for errors "
+        "that grow with the value or carry over from row to row. They take the model and its fixed values as right."
     )

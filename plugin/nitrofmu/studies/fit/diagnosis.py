@@ -70,11 +70,12 @@ def _undetermined(unknowns: Sequence[Unknown], spread: Uncertainty) -> Iterator[
     for group in (groups == label for label in np.unique(groups[links.any(axis=1)])):
         named |= group & tangled
         block = spread.correlation[np.ix_(group, group)] - np.eye(group.sum())
-        how = "cannot" if spread.margins[group].max() > _NOTABLE else "can hardly"
+        highest = block.flat[np.abs(block).argmax()]
+        how = "cannot" if spread.margins[group].max() > _NOTABLE and abs(highest) > 0.95 else "can hardly"
         yield (
-            f"The data {how} tell {_listed(names[group])} apart (correlation {block.flat[np.abs(block).argmax()]:+.3f}): "
-            "a change in one is made up by another, so only their combination is well known. Fix one of them, or add "
-            "another output or experiment."
+            f"The data {how} tell {_listed(names[group])} apart (correlation {highest:+.3f}): a change in one is "
+            "made up by another, so their combination is better known than each. Fix one of them, or add another "
+            "output or experiment."
         )
     if (wide := (spread.margins > _WIDE) & ~named).any():
         yield f"The data determine {_listed(names[wide])} poorly: rely on the interval, not on the value."
@@ -100,7 +101,7 @@ def _rivals(problem: Problem, optimum: Optimum, spread: Uncertainty) -> Iterator
         if apart.any() and misfit(problem, weights, end) - misfit(problem, weights, best) < slack * scatter:
             values = zip(problem.unknowns, problem.values(end.positions), apart, strict=True)
             others = [f"{unknown.name} = {value:.4g}" for unknown, value, differs in values if differs]
-            yield f"Another start fits as well with {_listed(others)}, outside the intervals. Rule one out with --bounds."
+            yield f"Another start fits as well with {_listed(others)}, outside the intervals. Give --bounds to choose."
             return
 
 
