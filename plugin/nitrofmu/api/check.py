@@ -14,13 +14,14 @@ from nitrofmu.files.text import read_text
 from nitrofmu.inputs.fractionation import DEFAULT_FRACTIONS
 from nitrofmu.inputs.influent import Influent, with_table
 from nitrofmu.inputs.kinds import RUNNABLE, kind_of
-from nitrofmu.inputs.scenario_file import Setting, given_settings
+from nitrofmu.inputs.scenario_file import Setting, settings_in
 from nitrofmu.model.kinetics import Kinetics
 from nitrofmu.model.matrix_file import load_model
 from nitrofmu.model.matrix_sets import read_model, set_descriptions
 from nitrofmu.model.units import check_unit, split_quantity
 from nitrofmu.plant.loading import load_scenario
 from nitrofmu.plant.models import is_set_choice, nitrogen_contents
+from nitrofmu.plant.parameter_files import read_parameters
 from nitrofmu.plant.unit_types import shipped_mixture
 from nitrofmu.report.model_overview import brief_model
 from nitrofmu.report.overview import Overview
@@ -82,21 +83,24 @@ def _table(path: Path, options: Mapping[str, Any] | None) -> Overview:
 
 def _parameters(path: Path) -> Overview:
     """Keys of the shipped models are checked in full. The others need their scenario."""
-    settings, problems = given_settings(None, path), list[InputError]()
-    chosen = {setting.key: setting for setting in settings if is_set_choice(setting.key)}
+    document, problems = read_parameters(path), list[InputError]()
+    settings, fitted = settings_in(document.part("set")), document.data.get("fitted")
+    chosen = settings_in(document.part("fitted", "sets")) if fitted else []
+    chosen += [setting for setting in settings if is_set_choice(setting.key)]
+    by_model = {setting.key.partition(".")[0]: setting for setting in chosen}
     rows, open_keys = [], []
     for setting in settings:
         owner = setting.key.partition(".")[0]
         with noting(problems):
             if owner in shipped("model"):
-                _check_in_model(setting, chosen.get(f"{owner}.set"))
+                _check_in_model(setting, by_model.get(owner))
             else:
                 open_keys.append(setting.key)
                 _check_quantity(setting)
         rows.append({"Key": setting.key, "Value": setting.value})
     raise_all(problems)
     notes = [f"Only a scenario can tell if it has {', '.join(open_keys)}. Check one with --parameters."]
-    description = read_document(path).data.get("description") or ""
+    description = document.data.get("description", "")
     return Overview("parameters", path.stem, description, {"Values": rows}, notes if open_keys else [])
 
 
@@ -106,7 +110,7 @@ def _check_in_model(setting: Setting, choice: Setting | None) -> None:
         models = [load_model(owner, choice.value, place=choice.place)]
     else:
         models = [load_model(owner), shipped_mixture().models[owner]]
-    if setting is not choice:
+    if not is_set_choice(setting.key):
         having = [model for model in models if name in model.parameters]
         if not having:
             cure = suggest(name, [known for model in models for known in model.parameters])

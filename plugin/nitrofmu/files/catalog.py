@@ -17,7 +17,7 @@ COMPONENT_LIST = DATA / "fmus" / "components.yaml"
 
 
 def shipped(kind: str) -> dict[str, Path]:
-    paths = sorted((DATA / FOLDERS[kind]).glob("*.yaml"))
+    paths = sorted((DATA / FOLDERS[kind]).glob("*.yaml"), key=lambda path: path.stem)
     return {path.stem: path for path in paths if path != COMPONENT_LIST}
 
 

@@ -87,25 +87,23 @@ def _complete_plant(schema: Json, definitions: Json) -> None:
     for name, entry in types.items():
         own = _of(entry, definitions)
         own["properties"]["type"] = {"const": name}
-        if settings := type_settings(name):
-            own["additionalProperties"] = False
-            own["properties"] |= _settings(settings.values(), name in ADAPTIVE)
+        own["properties"] |= _settings(type_settings(name).values(), name in ADAPTIVE)
+        own["additionalProperties"] = False
         if doses := _under(DOSE, own["properties"]):
             own["properties"][DOSE[:-1]] = {"description": "Doses by component.", **_mapping(doses, _QUANTITY)}
             own["patternProperties"] = {rf"^{DOSE[:-1]}\.": _QUANTITY}
-        if name == "mixer":
-            own["additionalProperties"] = False
         definitions[name] = own
     unit = {
-        "type": "object",
+        "type": ["object", "null"],
         "required": ["type"],
         "properties": {"type": {"enum": list(types), "description": "The type of unit, which decides its other keys."}},
         "allOf": [
-            {"if": {"properties": {"type": {"const": name}}, "required": ["type"]}, "then": _reference(name)}
+            {"if": _mapping({"type": {"const": name}}, True) | {"required": ["type"]}, "then": _reference(name)}
             for name in types
         ],
     }
     schema["properties"]["units"] |= {"additionalProperties": unit, "propertyNames": {"pattern": f"^{UNIT_NAME}$"}}
+    schema["properties"]["based_on"]["examples"] = list(shipped("plant"))
     _complete_conditions(schema["properties"], definitions)
 
 

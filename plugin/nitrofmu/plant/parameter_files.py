@@ -7,7 +7,7 @@ import casadi as ca
 import numpy as np
 
 from nitrofmu.files.document import Document, read_document
-from nitrofmu.files.errors import InputError, raise_all
+from nitrofmu.files.errors import InputError, noting, raise_all
 from nitrofmu.files.output import PathLike
 from nitrofmu.inputs.kinds import checked
 from nitrofmu.inputs.scenario_file import Recipe, Setting, settings_in
@@ -21,13 +21,19 @@ _SAME_RATE = 0.01
 _LEVELS = (0.5, 5.0, 50.0)  # g/m3 at which two sets' rates are compared
 
 
+def read_parameters(path: PathLike) -> Document:
+    problems: list[InputError] = []
+    with noting(problems):
+        document = checked(read_document(Path(path)), "parameters", problems)
+    raise_all(problems)
+    return document
+
+
 def file_settings(path: PathLike | None, recipe: Recipe, given: list[Setting]) -> tuple[list[Setting], list[str]]:
     """The file's settings for this scenario, and notes on those left out. `given` holds those of `--set`."""
     if path is None:
         return [], []
-    problems: list[InputError] = []
-    document = checked(read_document(Path(path)), "parameters", problems)
-    raise_all(problems)
+    document = read_parameters(path)
     settings = settings_in(document.part("set"))
     if not document.data.get("fitted"):
         return settings, []
