@@ -67,6 +67,7 @@ plant:
 events:
   - {at: 2.5 h, lasting: 4 h, set: {influent.flow_factor: 0, tank.kla: 50}}
 """
+INTERMITTENT = "{format: 1, plant: intermittent}"
 # On its constant influent BSM1 stands still, which any export would get right.
 DIURNAL_BSM1 = """
 format: 1

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import nitrofmu
-from export.exported_plants import CONTROLLED, DIURNAL_BSM1, ODDLY_WIRED, own_solution, subject_from
+from export.exported_plants import CONTROLLED, DIURNAL_BSM1, INTERMITTENT, ODDLY_WIRED, own_solution, subject_from
 from export.native_blocks import unavailable
 from nitrofmu.export.modelica import modelica_files
 from nitrofmu.export.modelica.expressions import Printed, from_text
@@ -96,7 +96,11 @@ def test_a_model_runs_its_batch_test(name):
     assert_same(theirs, own_solution(subject.block, days, ROWS)[results], lambda name: f"tank.{name}")
 
 
-@pytest.mark.parametrize("text", [DIURNAL_BSM1, CONTROLLED, ODDLY_WIRED], ids=["bsm1", "controlled", "oddly wired"])
+@pytest.mark.parametrize(
+    "text",
+    [INTERMITTENT, DIURNAL_BSM1, CONTROLLED, ODDLY_WIRED],
+    ids=["intermittent", "bsm1", "controlled", "oddly wired"],
+)
 def test_a_plant_follows_its_own_solution(tmp_path, text):
     subject = subject_from(tmp_path, text)
     names = [item.name for item in subject.block.having("state", "discrete") if item.name != "scenario.changed_at"]
@@ -159,6 +163,15 @@ def test_keywords_as_names_and_code_as_descriptions_stay_text(tmp_path):
     expected |= {"dose_end": 6 * days, "output_": 2 * left * 12 / 11}
     for name, values in expected.items():
         assert theirs[f"tank.{name}"].to_numpy() == pytest.approx(values, rel=1e-4, abs=1e-6), name
+
+
+def test_an_influent_table_leaves_its_mean_and_a_note(tmp_path):
+    (tmp_path / "feed.csv").write_text("time_d,Q\n0,10000\n0.5,20000\n")
+    subject = subject_from(tmp_path, "{format: 1, plant: bsm1, influent: {table: feed.csv}}", "Kläranlage 2")
+    assert list(modelica_files(subject)) == ["Klaranlage_2.mo"]
+    assert "is not built in" in source(subject)
+    theirs = simulated(source(subject), "Klaranlage_2.Examples.Plant", 0.1, rows=2)
+    assert theirs["effluent.Q"].to_numpy() == pytest.approx(15000 - 385)
 
 
 def test_a_model_without_parameters_compiles(tmp_path):

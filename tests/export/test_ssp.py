@@ -19,7 +19,7 @@ from fmpy.validation import validate_fmu
 
 import nitrofmu
 from export.built_fmus import in_child
-from export.exported_plants import CONTROLLED, DIURNAL_BSM1, ODDLY_WIRED, own_solution, subject_from
+from export.exported_plants import CONTROLLED, DIURNAL_BSM1, INTERMITTENT, ODDLY_WIRED, own_solution, subject_from
 from export.native_blocks import unavailable
 from nitrofmu.export.ssp import master_step
 from nitrofmu.export.subject import load_subject
@@ -27,7 +27,7 @@ from nitrofmu.files.errors import InputError
 
 HOURS = 8
 EFFLUENT = ["effluent.S_NH", "effluent.S_NO3"]
-SCENARIOS = {"intermittent": "{format: 1, plant: intermittent}", "bsm1": DIURNAL_BSM1, "oddly wired": ODDLY_WIRED}
+SCENARIOS = {"intermittent": INTERMITTENT, "bsm1": DIURNAL_BSM1, "oddly wired": ODDLY_WIRED}
 _LIBCOSIM = """
 import json, sys
 from libcosimpy.CosimExecution import CosimExecution

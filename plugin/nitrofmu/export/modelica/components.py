@@ -61,9 +61,7 @@ class Component:
             plant.parts[name] if self.unit is None else self._reacting_by_name(self.unit, plant.models.get(name, []))
         )
         changing = {*plant.wires, *(period.key for period in scenario.periods)}
-        self.block = _trimmed(
-            block, name, {key.removeprefix(f"{name}.") for key in changing}, set(plant.wires.values())
-        )
+        self.block = _trimmed(block, name, changing, set(plant.wires.values()))
 
         self._ports = {inlet_prefix(index): "Inlet" for index in range(self.inlets)}
         self._ports |= {f"{outlet}.": "Outlet" for outlet in (self.unit.outlets if self.unit else ())}
@@ -178,6 +176,6 @@ def _trimmed(block: Block, name: str, changing: set[str], measured: set[str]) ->
     for key, item in list(block.variables.items()):
         if item.role == "total" or (key.startswith(STOCK) and f"{PLANT}.{key.removeprefix(STOCK)}" not in measured):
             del block.variables[key]
-        elif item.role == "parameter" and key in changing and not item.shared:
+        elif item.role == "parameter" and f"{name}.{key}" in changing:
             block.amend(key, role="input")
     return block
