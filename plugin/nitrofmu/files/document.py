@@ -159,6 +159,8 @@ def parse_document(text: str, source: str, folder: Path = Path()) -> Document:
 def _syntax_cure(error: yaml.MarkedYAMLError, place: Place) -> str:
     if "\t" in place.text:
         return "Indent with spaces, not tabs."
+    if "nesting depth" in str(error.problem):  # the parser's own guard, which may come before ours
+        return f"Flatten the file: the limit is {limits.YAML_DEPTH} levels."
     if "mapping values" in str(error.problem) and place.text.count(": ") > 1:
         return "Put text that holds a colon in quotes, and several 'key: value' pairs on one line in { }."
     begun = error.context_mark
