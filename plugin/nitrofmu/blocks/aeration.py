@@ -12,7 +12,7 @@ from nitrofmu.model.block import TIME, Block, Check, Event, Term
 
 Schedule = Literal["always", "cycles", "timetable", "thresholds"]
 OXYGEN_INPUT = "oxygen"
-_NO_LIMIT = 3650.0
+_NO_LIMIT = 1e6  # days: it must outlast LONG_AGO and any run
 
 
 def aeration(schedule: Schedule, controlled: bool, timetable: Sequence[tuple[float, float]] = ()) -> Block:

@@ -62,7 +62,7 @@ def sludge_age_controller() -> Block:
     flow = block.state(OUTPUT, 0.0, "m3/d", "Waste flow", exposure="result", nominal=1e-3)
     block.derive(OUTPUT, (1000 * ca.fmax(solids / target - lost, 0) / ca.fmax(thickness, 1) - flow) / lag)
     block.alarm(
-        "short_age",
+        "age_out_of_reach",
         lost - 1.01 * solids / target - 1e-9,
         "the effluent alone carries off too much sludge to reach the sludge age",
     )

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from nitrofmu.blocks.unit import SHORT_OF_WATER
 from nitrofmu.cosim.ledger import CLOSED
 from nitrofmu.inputs.plant_file import Takacs
+from nitrofmu.model.block import ALARM
 from nitrofmu.plant.assembly import PLANT, Plant
 from nitrofmu.plant.flowsheet import EFFLUENT
 
@@ -18,7 +20,9 @@ def alarms(plant: Plant, names: list[str], times: np.ndarray, columns: Mapping[s
     raised: dict[str, dict[str, np.ndarray]] = {}
     for name in names:
         if columns[name].any():
-            raised.setdefault(plant.block.variables[name].description, {})[name.partition(".")[0]] = columns[name] > 0
+            cut = ", so it is cut to fit" if f".{ALARM}{SHORT_OF_WATER}" in name else ""
+            message = plant.block.variables[name].description + cut
+            raised.setdefault(message, {})[name.partition(".")[0]] = columns[name] > 0
     lines = []
     for message, units in raised.items():
         active = np.any(list(units.values()), axis=0)
