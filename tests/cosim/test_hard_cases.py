@@ -56,7 +56,7 @@ def test_a_flooded_settler_loses_its_sludge_and_says_so(engine):
     result = nitrofmu.run({"based_on": "bsm1", **after(0.1, influent__flow_factor=8)}, days=1, engine=engine)
     warnings = " ".join(result.summary["warnings"])
     assert "overloaded" in warnings and "washout is under way" in warnings
-    assert result.table["effluent.TSS"].max() > 1000
+    assert result.summary["limits"]["TSS"]["percent_above"] > 50
 
 
 def test_a_plant_with_no_steady_state_names_what_runs_out():

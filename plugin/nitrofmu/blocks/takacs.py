@@ -38,7 +38,7 @@ def takacs_clarifier(mixture: Mixture, inlets: int, wastes: bool, layers: int, f
             solids.append(block.state(name, 0.0, *facts, exposure="result", nominal=nominal))
             unit.holdings[name] = Holding("TSS", share)
 
-    fluxes = _settling_fluxes(block, solids, feed_solids, feed_layer)
+    fluxes = settling_fluxes(block, solids, feed_solids, feed_layer)
     loads = column(mixture.pick(feed.load, name) for name in names)
     if tracked:
         sinking = [
@@ -70,7 +70,7 @@ def takacs_clarifier(mixture: Mixture, inlets: int, wastes: bool, layers: int, f
     return unit
 
 
-def _settling_fluxes(block: Block, solids: list[Term], feed_solids: Term, feed_layer: int) -> list[Term]:
+def settling_fluxes(block: Block, solids: list[Term], feed_solids: Term, feed_layer: int) -> list[Term]:
     """The solids that settle from each layer into the next, in g/(m2 d)."""
     v0 = block.parameter("v0", 474.0, "m/d", "Vesilind settling velocity")
     fastest = block.parameter("v0_max", 250.0, "m/d", "Highest settling velocity")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from nitrofmu.blocks.reactor import saturation_setting
-from nitrofmu.blocks.takacs import _settling_fluxes
+from nitrofmu.blocks.takacs import settling_fluxes
 from nitrofmu.blocks.unit import Feed, Unit
 from nitrofmu.model.block import Block, Term, Variable, entries
 
@@ -27,7 +27,7 @@ def _settling(unit: Unit, feed: Feed) -> Iterator[Variable]:
     solids = [item.term for name, item in unit.block.variables.items() if name[:5] + name[-4:] == "layer.TSS"]
     # Each layer is offered both rules: that below the feed, and that above it.
     for feed_layer in (1, len(solids)):
-        for layer, flux in enumerate(_settling_fluxes(Block("", ""), solids, feed_solids, feed_layer), 1):
+        for layer, flux in enumerate(settling_fluxes(Block("", ""), solids, feed_solids, feed_layer), 1):
             yield _named(f"flux{layer}", flux, "g SS/(m2 d)", f"Solids that settle out of layer {layer}")
             yield _named(f"free_flux{layer}", flux.dep(0), "g SS/(m2 d)", f"What layer {layer} would lose on its own")
 
