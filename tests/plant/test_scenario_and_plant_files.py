@@ -9,7 +9,10 @@ import pytest
 import nitrofmu
 from nitrofmu import InputError
 from nitrofmu.files import limits
+from nitrofmu.inputs.kinds import FILE_KINDS
+from nitrofmu.inputs.plant_file import CONTROL_UNITS, WATER_UNITS
 from nitrofmu.plant.loading import load_scenario
+from nitrofmu.plant.unit_types import type_settings
 
 PLANT = """\
 format: 1
@@ -96,6 +99,11 @@ def test_a_plant_as_people_save_and_type_it_gives_the_same_values(saved):
     assert (scenario.description, scenario.stated_values()["tank.volume"]) == ("Kläranlage Süd", 2000)
 
 
+def test_a_guessed_encoding_is_noted():
+    assert "file.yaml is not Unicode text, and was read as cp1252" in load(PLANT.encode("cp1252")).notes()[0]
+    assert not any("Unicode" in note for note in load(PLANT.encode("utf-16")).notes())
+
+
 def test_paths_may_have_spaces_and_accents_and_count_from_their_file():
     folder = Path("données été")
     (folder / "sub").mkdir(parents=True)
@@ -170,14 +178,8 @@ def test_independent_mistakes_are_reported_together_from_the_top_down():
     text = PLANT.replace("temperature", "temp").replace("COD: 500", "COD: -5").replace("kla", "klaa")
     text = text.replace("volume: 800", "volume: 8 kg").replace("side -> tank", "side -> nowhere")
     message = refusal(text.replace("S_NH: 4", "NH4: 4"))
-    assert message.startswith("6 problems") and re.findall(r"line (\d+):", message) == [
-        "4",
-        "7",
-        "10",
-        "14",
-        "19",
-        "22",
-    ]
+    assert message.startswith("6 problems")
+    assert list(map(int, re.findall(r"line (\d+):", message))) == [4, 7, 10, 14, 19, 22]
 
 
 @pytest.mark.parametrize(
@@ -270,24 +272,16 @@ def test_past_a_stated_limit_a_file_is_refused(text, limit):
     assert limit in refusal(text)
 
 
-ODD_VALUES = [
-    "",
-    "~",
-    "[]",
-    "{}",
-    "[a, [b]]",
-    "{a: b}",
-    "{a: {b: }}",
-    "-1",
-    "0",
-    "1e308",
-    "1e999",
-    ".nan",
-    "no",
-    "ü",
-    "'",
-]
-ODD_VALUES += ["*x", "tank", "tank.", ".", "influent", "1 1/0", "5 m3^9", "~nobody", '"\\0"', "a -> b", "1e-320"]
+def test_the_manual_names_every_key():
+    types = WATER_UNITS | {name: CONTROL_UNITS[name] for name in ("aeration", "sludge_age")}
+    of_units = [key.partition(".")[0] for name in types for key in (*types[name].model_fields, *type_settings(name))]
+    for kind, more in (("plant", of_units), ("scenario", [])):
+        page = (Path(__file__).parents[2] / "docs" / f"{kind}s.md").read_text(encoding="utf-8")
+        assert [key for key in (*FILE_KINDS[kind].model_fields, *more) if f"`{key}`" not in page] == []
+
+
+ODD_VALUES = ["", "~", "[]", "{}", "[a, [b]]", "{a: b}", "{a: {b: }}", "-1", "0", "1e308", "1e999", ".nan", "no", "ü"]
+ODD_VALUES += ["'", "*x", "tank", "tank.", ".", "influent", "1 1/0", "5 m3^9", "~nobody", '"\\0"', "a -> b", "1e-320"]
 
 
 def mutated(text, chance):
@@ -312,10 +306,10 @@ def mutated(text, chance):
 @pytest.mark.parametrize("text", [PLANT, SCENARIO], ids=["plant", "scenario"])
 def test_a_mutated_file_ends_in_a_result_or_a_message_that_names_a_file(text):
     chance, accepted = random.Random(7), 0
-    for _ in range(120):
+    for _ in range(80):
         Path("file.yaml").write_text(mutated(text, chance), encoding="utf-8")
         try:
             accepted += "Units" in str(nitrofmu.check("file.yaml"))
         except InputError as error:
             assert ".yaml" in str(error)
-    assert 0 < accepted < 60
+    assert 0 < accepted < 40

@@ -101,7 +101,9 @@ def _parameters(path: Path) -> Overview:
     raise_all(problems)
     notes = [f"Only a scenario can tell if it has {', '.join(open_keys)}. Check one with --parameters."]
     description = document.data.get("description", "")
-    return Overview("parameters", path.stem, description, {"Values": rows}, notes if open_keys else [])
+    return Overview(
+        "parameters", path.stem, description, {"Values": rows}, [*document.notes, *(notes if open_keys else [])]
+    )
 
 
 def _check_in_model(setting: Setting, choice: Setting | None) -> None:

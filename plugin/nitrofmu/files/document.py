@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from nitrofmu.files import limits
 from nitrofmu.files.errors import InputError, Place, raise_all, suggest
-from nitrofmu.files.text import read_text
+from nitrofmu.files.text import decode, guessed_encoding, read_bytes
 
 FORMAT = 1
 Key = str | int
@@ -47,6 +47,7 @@ class Document:
     text: str = ""
     marks: Mapping[tuple[Key, ...], tuple[int, int]] = field(default_factory=dict)
     root: tuple[Key, ...] = ()
+    notes: tuple[str, ...] = field(default=(), kw_only=True)  # on how the file was read
 
     def place(self, *keys: Key) -> Place:
         """Where that entry stands, or the nearest entry around it."""
@@ -126,7 +127,11 @@ def _called(keys: tuple[Key, ...]) -> str:
 
 def read_document(path: Path) -> Document:
     """Read a nitrofmu file and check its `format`."""
-    document = parse_document(read_text(path, limits.YAML_BYTES), str(path), path.parent)
+    content = read_bytes(path, limits.YAML_BYTES)
+    document = parse_document(decode(content, Place(str(path))), str(path), path.parent)
+    if guess := guessed_encoding(content):
+        note = f"{path} is not Unicode text, and was read as {guess}. If its letters look wrong, save it as UTF-8."
+        document = replace(document, notes=(note,))
     if not isinstance(document.data, dict):
         raise InputError("holds no 'key: value' lines", Place(str(path)), "Start from 'nitrofmu new NAME'.")
     version = document.data.get("format")
@@ -159,6 +164,8 @@ def parse_document(text: str, source: str, folder: Path = Path()) -> Document:
 def _syntax_cure(error: yaml.MarkedYAMLError, place: Place) -> str:
     if "\t" in place.text:
         return "Indent with spaces, not tabs."
+    if place.text.startswith("```"):
+        return "Remove the lines of ``` that came with the pasted text."
     if "nesting depth" in str(error.problem):  # the parser's own guard, which may come before ours
         return f"Flatten the file: the limit is {limits.YAML_DEPTH} levels."
     if "mapping values" in str(error.problem) and place.text.count(": ") > 1:

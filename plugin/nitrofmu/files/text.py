@@ -49,6 +49,12 @@ def decode(data: bytes, place: Place, encoding: str | None = None) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def guessed_encoding(data: bytes) -> str:
+    """The code page that these bytes are read in, or nothing if they are Unicode."""
+    encoding = _encoding(data)
+    return "" if encoding.startswith("utf") else encoding
+
+
 def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

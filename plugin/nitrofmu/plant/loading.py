@@ -64,7 +64,7 @@ def load_scenario(
         settings = recipe.settings() + from_file + given
         scenario = _scenario(recipe, settings, days, influent, table, problems)
     raise_all(problems)
-    remarks = _shadow_notes(source, recipe) + left_out
+    remarks = _file_notes(source, recipe) + left_out
     return replace(scenario, repeat=repeat | {"set": as_text(set)}, remarks=remarks)
 
 
@@ -103,7 +103,7 @@ def _scenario(
     numbers = usual | ({"days": batch.days, "interval": batch.interval} if batch else {}) | numbers
     scenario = Scenario(
         name=recipe.name,
-        description=recipe.text("description", models[0].description if batch else ""),
+        description=recipe.layers[0].data.get("description", models[0].description if batch else ""),
         plant=plant,
         influent=feed,
         days=numbers["days"],
@@ -184,9 +184,10 @@ def _misfits(scenario: Scenario, recipe: Recipe, settings: list[Setting]) -> Ite
         yield plant.document.error((), "'temperature' is missing", "Add it, such as 'temperature: 12 degC'.")
 
 
-def _shadow_notes(source: object, recipe: Recipe) -> list[str]:
+def _file_notes(source: object, recipe: Recipe) -> list[str]:
     used = [layer.source for layer in recipe.layers]
-    notes = shadow_note(source, list(FOLDERS), Path(), used) if isinstance(source, str) else []
+    notes = list(dict.fromkeys(note for layer in recipe.layers for note in layer.notes))
+    notes += shadow_note(source, list(FOLDERS), Path(), used) if isinstance(source, str) else []
     for key, kind in (("based_on", "scenario"), ("plant", "plant"), ("batch", "model"), ("models", "model")):
         entry = recipe.first(key)
         if entry is not None and (key == "models" or isinstance(entry.data, str)):

@@ -13,7 +13,7 @@ from nitrofmu.report.overview import Overview, Rows, cell_text
 from nitrofmu.solver.stepper import NEVER
 
 _STARTS = {"steady": "the steady state", "cyclic": "the daily-cyclic state", "given": "the given concentrations"}
-_UNLIMITED = 3650.0  # a default this large stands for no limit
+_UNLIMITED = 1e6  # a default this large stands for no limit
 
 
 def brief_scenario(scenario: Scenario, kind: str) -> Overview:
