@@ -16,9 +16,12 @@ from nitrofmu.studies.fit.experiments import Common, load_experiments
 from nitrofmu.studies.fit.study import run_fit
 from nitrofmu.studies.fit.unknowns import choose_unknowns
 
-TRUTH = {"k_N": 45.0, "mu_A1": 0.06, "mu_A2": 0.011}  # 1/d; the fits start from the shipped 85, 0.090 and 0.007
+TRUTH = {"k_N": 45.0, "mu_A1": 0.06, "mu_A2": 0.011}  # 1/d
 NOISE = {"OUR": 0.01 * 1440, "Hp": 0.01}  # the paper's mean squared errors of about 1e-4, in mg/(L min) and meq/L
 UNITS = {"OUR": "mg/L/d", "Hp": "meq/L"}
+# This case searches as a user's call does, from the shipped 85, 0.090 and 0.007. To save time, the others start once,
+# at the truth, and so test the intervals alone.
+WHOLE_SEARCH = "white"
 # Outputs, rows, kind of noise, objective.
 CASES = {
     "white": (["OUR"], 500, "white", "weighted"),
@@ -64,14 +67,15 @@ def coverage(case: str, curves: int, folder: Path) -> tuple[np.ndarray, int]:
     """The share of curves whose interval holds each true value, and how many fits gave a warning."""
     truth, path = true_curves(CASES[case][1]), folder / "curve.csv"
     write_table(path, truth["time"], noisy_curves(case, truth, 0))
-    (experiment,) = load_experiments(Common("urea"), [path], [])  # once, as it takes longer than a fit
+    whole = case == WHOLE_SEARCH
+    (experiment,) = load_experiments(Common("urea", set=None if whole else TRUTH), [path], [])
     unknowns, measured = choose_unknowns(list(TRUTH), {}, [experiment], []), experiment.measurements
     held, warned = np.zeros(len(TRUTH)), 0
     for seed in range(curves):
         noisy = noisy_curves(case, truth, seed)
         series = [replace(item, values=noisy[item.output]) for item in measured.series]
         trial = replace(experiment, measurements=replace(measured, series=series))
-        result = run_fit([trial], unknowns, CASES[case][3], 1, lambda stage, share: None, {})
+        result = run_fit([trial], unknowns, CASES[case][3], None if whole else 1, lambda stage, share: None, {})
         ends = result.parameters
         held += [result.converged and ends[name]["low"] <= true <= ends[name]["high"] for name, true in TRUTH.items()]
         warned += bool(result.warnings)

@@ -36,7 +36,7 @@ def fit(
         typer.Option(metavar="NAME", help="weighted (by each output's scatter), or relative."),
     ] = "weighted",
     starts: Annotated[
-        int | None, typer.Option(metavar="N", help="Starts of the search. Default: 6 for a batch test, 1 for a plant.")
+        int | None, typer.Option(metavar="N", help="Starts of the search. Default: 6 to 20; 1 for a plant.")
     ] = None,
     column: reading.Columns = None,
     unit: reading.Units = None,

@@ -17,7 +17,7 @@ NOT_CONVERGED = (
     "Give better first guesses with --set, estimate fewer values, or raise --starts."
 )
 _CHI_SQUARE = 3.84  # a difference in misfit that the data notice, at 95 %
-_TANGLED, _ONE_DIRECTION = 3.2, 10.0  # inflations, as of a pair correlated by 0.95 and by 0.995
+_TANGLED = 3.2  # the inflation of a pair that correlates by 0.95
 _NOTABLE, _WIDE = np.log(1.1), np.log(2.0)  # margins
 _AT_BOUND = 2e-3
 _POOR = 0.5  # R²
@@ -28,7 +28,7 @@ _ROUGH = 0.2  # share of an unknown's own effect
 def diagnose(problem: Problem, objective: str, optimum: Optimum, spread: Uncertainty) -> list[str]:
     return [
         *([] if optimum.converged else [NOT_CONVERGED]),
-        *_undetermined(problem.unknowns, spread),
+        *_undetermined(problem.unknowns, optimum.idle, spread),
         *_at_bounds(problem, optimum),
         *_rivals(problem, optimum, spread),
         *_residuals(problem, objective, optimum, spread),
@@ -49,35 +49,31 @@ def poor_curves(comparisons: Sequence[Comparison]) -> Iterator[str]:
             yield f"The model does not {verb} {_listed(poor)}. Check the units, the doses and the conditions."
 
 
-def agreeing_starts(problem: Problem, optimum: Optimum) -> int:
-    best = misfit(problem, optimum.weights, optimum.best)
-    return sum(misfit(problem, optimum.weights, end) < 1.1 * best + _CHI_SQUARE for end in optimum.ends)
-
-
-def _undetermined(unknowns: Sequence[Unknown], spread: Uncertainty) -> Iterator[str]:
+def _undetermined(unknowns: Sequence[Unknown], idle: np.ndarray, spread: Uncertainty) -> Iterator[str]:
     names = np.array([unknown.name for unknown in unknowns])
-    if spread.unfelt.any():
+    if idle.any():
         yield (
-            f"The data say nothing about {_listed(names[spread.unfelt])}: no measured output changes with it here. "
+            f"The data say nothing about {_listed(names[idle])}: the measured outputs do not change with such a value. "
             "Leave it out, or measure something that it affects."
         )
-    tangled = (spread.inflation > _ONE_DIRECTION) | ((spread.inflation > _TANGLED) & (spread.margins > _NOTABLE))
-    strength = np.abs(spread.correlation - np.eye(len(names)))
-    closest = strength >= 0.9 * strength.max(axis=1, keepdims=True)
-    links = tangled[:, None] & (closest | (strength > 0.9)) & (strength > 0)
+    tangled, strength = spread.inflation > _TANGLED, np.abs(spread.correlation - np.eye(len(names)))
+    links = tangled[:, None] & (strength >= 0.9 * strength.max(axis=1, keepdims=True)) & (strength > 0)
     groups = connected_components(links, directed=False)[1]
-    named = spread.unfelt.copy()
     for group in (groups == label for label in np.unique(groups[links.any(axis=1)])):
-        named |= group & tangled
         block = spread.correlation[np.ix_(group, group)] - np.eye(group.sum())
-        highest = block.flat[np.abs(block).argmax()]
-        how = "cannot" if spread.margins[group].max() > _NOTABLE and abs(highest) > 0.95 else "can hardly"
-        yield (
-            f"The data {how} tell {_listed(names[group])} apart (correlation {highest:+.3f}): a change in one is "
-            "made up by another, so their combination is better known than each. Fix one of them, or add another "
-            "output or experiment."
-        )
-    if (wide := (spread.margins > _WIDE) & ~named).any():
+        highest, listed = block.flat[np.abs(block).argmax()], _listed(names[group])
+        if spread.margins[group].max() > _NOTABLE:
+            yield (
+                f"The data {'cannot' if abs(highest) > 0.95 else 'can hardly'} tell {listed} apart (correlation "
+                f"{highest:+.3f}): a change in one is made up by another, so their combination is better known than "
+                "each. Fix one of them, or add another output or experiment."
+            )
+        else:
+            yield (
+                f"{listed} are strongly correlated ({highest:+.3f}), so use them only together. The data tell them "
+                "apart only as long as the model and its fixed values are exact."
+            )
+    if (wide := (spread.margins > _WIDE) & ~idle & ~links.any(axis=1)).any():
         yield f"The data determine {_listed(names[wide])} poorly: rely on the interval, not on the value."
 
 
@@ -94,10 +90,14 @@ def _at_bounds(problem: Problem, optimum: Optimum) -> Iterator[str]:
 def _rivals(problem: Problem, optimum: Optimum, spread: Uncertainty) -> Iterator[str]:
     """Intervals describe one valley only."""
     best, weights = optimum.best, optimum.weights
+    if optimum.agreeing == 1 < len(optimum.ends):
+        yield f"Only one of {len(optimum.ends)} starts led to this fit, so a better one may exist. Raise --starts."
     slack = _CHI_SQUARE * min(noise.rows_per_value for noise in spread.noise.values())
     scatter = misfit(problem, weights, best) / len(weights)
     for end in optimum.ends:
-        apart = np.abs(end.positions - best.positions) > np.maximum(2 * spread.margins, _NOTABLE)
+        apart = np.any(
+            [[-1], [1]] * (end.positions - best.positions) > np.maximum(1.5 * spread.reach, _NOTABLE), axis=0
+        )
         if apart.any() and misfit(problem, weights, end) - misfit(problem, weights, best) < slack * scatter:
             values = zip(problem.unknowns, problem.values(end.positions), apart, strict=True)
             others = [f"{unknown.name} = {value:.4g}" for unknown, value, differs in values if differs]
@@ -111,10 +111,9 @@ def _residuals(problem: Problem, objective: str, optimum: Optimum, spread: Uncer
         noise = spread.noise[name]
         if noise.rows_per_value > _PATTERNED and errors[rows].std() > FINEST * size_of(problem.measured[rows]):
             yield (
-                f"The residuals of {name} follow a pattern (neighbours correlate by {noise.neighbours:.2f}): the model "
-                f"misses something, or the signal is filtered or drifts. The intervals count its {len(rows):,} values "
-                f"as about {max(1.0, len(rows) / noise.rows_per_value):,.0f} independent ones, but cannot allow for a "
-                "wrong model."
+                f"The residuals of {name} follow a pattern: the model misses something, or the signal is filtered or "
+                f"drifts. The intervals count its {len(rows):,} values as about "
+                f"{max(1.0, len(rows) / noise.rows_per_value):,.0f}, but cannot allow for a wrong model."
             )
     if objective == RELATIVE and (far := np.abs(errors / problem.measured) > 0.5).any():
         yield (
@@ -130,7 +129,7 @@ def _rough_sensitivities(problem: Problem, optimum: Optimum, spread: Uncertainty
     weights, fine = optimum.weights[:, None], optimum.best.jacobian
     change = np.linalg.norm(weights * (problem.jacobian(optimum.best.positions, coarse=True) - fine), axis=0)
     inflation = np.where(np.isfinite(spread.inflation), spread.inflation, 1.0)
-    rough = (change * inflation > _ROUGH * np.linalg.norm(weights * fine, axis=0)) & ~spread.unfelt
+    rough = (change * inflation > _ROUGH * np.linalg.norm(weights * fine, axis=0)) & ~optimum.idle
     if rough.any():
         names = [unknown.name for unknown, is_rough in zip(problem.unknowns, rough, strict=True) if is_rough]
         yield (

@@ -7,29 +7,32 @@ from scipy.special import stdtrit
 
 from nitrofmu.studies.fit.noise import Noise, deviations, with_correlation
 from nitrofmu.studies.fit.problem import Problem
-from nitrofmu.studies.fit.search import Optimum
+from nitrofmu.studies.fit.search import UNFELT, Optimum
 from nitrofmu.studies.fit.weights import scatter
 
-_UNFELT = 1e-4  # change of the weighted residuals when an unknown changes by a factor of e
 _INVOLVED = 0.03  # share of an unknown in a change that the data do not see
 
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """By unknown, in positions. The margin of one that the data leave open is infinite."""
+    """By unknown, in positions. The reach of one that the data leave open is infinite."""
 
-    margins: np.ndarray
+    reach: np.ndarray  # of the interval: a row downwards, and a row upwards
     correlation: np.ndarray
     inflation: np.ndarray  # how many times wider the margin is than if all the others were known
-    unfelt: np.ndarray
+    valleys: np.ndarray  # how the others best follow a change in it
     noise: dict[str, Noise]  # by output
+
+    @property
+    def margins(self) -> np.ndarray:
+        return self.reach.max(axis=0)
 
 
 def uncertainty(problem: Problem, objective: str, optimum: Optimum) -> Uncertainty:
     weights, point = optimum.weights, optimum.best
     jacobian = weights[:, None] * point.jacobian
     norms = np.linalg.norm(jacobian, axis=0)
-    unfelt = norms < _UNFELT
+    unfelt = norms < UNFELT
     norms = np.where(unfelt, np.inf, norms)
     basis, strengths, directions = np.linalg.svd(jacobian / norms, full_matrices=False)
     # A direction weaker than the sensitivities' own error is not seen at all, however its number comes out.
@@ -52,13 +55,21 @@ def uncertainty(problem: Problem, objective: str, optimum: Optimum) -> Uncertain
     freedom = np.minimum(1 / np.maximum(doubt, 1e-12), len(weights) - seen.sum())
     margins = np.where(unseen | unfelt, np.inf, stdtrit(freedom, 0.975) * np.sqrt(variances))
 
-    hidden = directions[~seen].T @ directions[~seen]
-    covariance = np.where(np.outer(unseen, unseen), hidden, np.where(unseen | unseen[:, None], 0.0, covariance))
+    correlation = _correlation(covariance, unseen, directions[~seen])
+    inflation, known = np.where(unfelt, 1.0, np.inf), np.isfinite(margins)
+    inflation[known] = np.sqrt(np.abs(np.diag(np.linalg.pinv(correlation[np.ix_(known, known)], 1e-14))))
+    plain = gains @ gains.T
+    valleys = plain / np.maximum(np.diag(plain), 1e-300)[:, None]
+    return Uncertainty(np.array([margins, margins]), correlation, inflation, valleys, noise)
+
+
+def _correlation(covariance: np.ndarray, unseen: np.ndarray, hidden: np.ndarray) -> np.ndarray:
+    """Unknowns that the data leave open move together along the `hidden` directions, however far."""
+    covariance = np.where(unseen | unseen[:, None], np.outer(unseen, unseen) * (hidden.T @ hidden), covariance)
     spreads = np.sqrt(np.maximum(np.diag(covariance), 1e-300))
     correlation = np.clip(covariance / np.outer(spreads, spreads), -1, 1)
     np.fill_diagonal(correlation, 1.0)
-    inflation = np.where(unseen & ~unfelt, np.inf, np.linalg.norm(inverse, axis=1))
-    return Uncertainty(margins, correlation, inflation, unfelt, noise)
+    return correlation
 
 
 def _noise_by_output(problem: Problem, objective: str, optimum: Optimum, basis: np.ndarray) -> dict[str, Noise]:

@@ -23,7 +23,7 @@ def parameter_file(result: FitResult, experiments: Sequence[Experiment]) -> str:
         if key.partition(".")[0] in plant.mixture.models and key not in estimated
         if all(other.overrides.get(key) == value for other in scenarios)
     }
-    batch, shared = {}, [name for name in result.parameters if ":" not in name and sought[name]["felt"]]
+    batch, shared = {}, [name for name in result.parameters if ":" not in name and not sought[name]["idle"]]
     for name in shared:
         key, text = sought[name]["key"], _quantity(result.parameters[name]["value"], result.parameters[name]["unit"])
         if key.partition(".")[0] in plant.mixture.models or (plant.pipes and not key.startswith(START)):

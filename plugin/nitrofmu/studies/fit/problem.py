@@ -42,6 +42,7 @@ class Problem:
     def __init__(self, experiments: Sequence[Experiment], unknowns: Sequence[Unknown]) -> None:
         self.unknowns = unknowns
         self.low, self.high = np.transpose([[item.position(item.low), item.position(item.high)] for item in unknowns])
+        self.first = np.array([item.position(item.guess) for item in unknowns])
         self._parts: list[tuple[Simulation, list[Stretch]]] = []
         count = 0
         for experiment in experiments:

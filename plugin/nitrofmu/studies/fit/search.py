@@ -1,7 +1,7 @@
 """The search for the best values: several starts, then new weights until they settle."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.linalg import orth
@@ -9,14 +9,18 @@ from scipy.optimize import least_squares, lsq_linear
 
 from nitrofmu.files.errors import SimulationError
 from nitrofmu.studies.fit.problem import Problem
-from nitrofmu.studies.fit.weights import first_weights, refined_weights
+from nitrofmu.studies.fit.weights import FINEST, first_weights, refined_weights
 
+STARTS, _SPARE_STARTS = 6, 14
 SPREAD = 5.0  # further starts lie up to this many times above or below the first guess
 MOST_TRIALS = 100  # simulations in one descent, and ten more for each unknown
 _MOST_ROUNDS = 12
 _SETTLED = 0.02  # change in the outputs' weights against each other
 _INSIDE = 1e-3  # a start on a bound could not leave it
 _NEARBY = 0.05  # of a position
+UNFELT = 1e-3  # change of the weighted residuals when an unknown changes by a factor of e
+_UNNOTICED = 0.05  # change of the weighted residuals
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -33,70 +37,101 @@ class Optimum:
     best: Point
     weights: np.ndarray
     converged: bool
+    idle: np.ndarray  # by unknown: it changes nothing, and is left at its first guess
     ends: list[Point]  # of each start that could be simulated
+    failed: int
+    agreeing: int  # starts that ended as low as the best of them
 
 
-def search(problem: Problem, objective: str, starts: int, progress: Callable[[str, float], None]) -> Optimum:
-    weights, ends, failures = first_weights(problem, objective), [], []
-    for number, start in enumerate(_starts(problem, starts)):
-        progress("Fitting", number / (starts + 1))
+def search(problem: Problem, objective: str, starts: int | None, progress: Callable[[str, float], None]) -> Optimum:
+    """With no number of `starts`, a batch test gets more of them until two agree."""
+    weights, ends, failures = first_weights(problem, objective), list[Point](), []
+    planned = starts or (STARTS if problem.exact else 1)
+    spare = _SPARE_STARTS if starts is None and problem.exact else 0
+    for number, start in enumerate([problem.first, *_scattered(problem, planned - 1), *_scattered(problem, spare)]):
+        if number >= planned and _agreeing(problem, weights, ends) > 1:
+            break
+        progress("Fitting", min(number, planned) / (planned + 1))
         try:
-            ends.append(_descend(problem, weights, start, 1e-4))
+            ends.append(descend(problem, weights, start, 1e-4))
         except SimulationError as failure:
             failures.append(failure)
     if not ends:
         cure = "Give other first guesses with --set, or more starts with --starts."
         raise SimulationError(f"The model cannot be simulated from any start of the fit: {failures[0]} {cure}")
 
-    progress("Fitting", starts / (starts + 1))
+    progress("Fitting", planned / (planned + 1))
+    agreeing = _agreeing(problem, weights, ends)
     best = min(ends, key=lambda end: misfit(problem, weights, end))
     weights = _reweighted(problem, objective, weights, best)
     for _ in range(_MOST_ROUNDS):
         leader = min([best, *ends], key=lambda end: misfit(problem, weights, end))
-        best = _descend(problem, weights, leader.positions, 1e-8 if problem.exact else 1e-5)
+        best = descend(problem, weights, leader.positions, 1e-8 if problem.exact else 1e-5)
         earlier, weights = weights, _reweighted(problem, objective, weights, best)
         if np.ptp(np.log(weights / earlier)) < _SETTLED:
             break
-    return Optimum(best, weights, _is_minimum(problem, weights, best), ends)
+    idle = _idle(problem, weights, best)
+    best = replace(best, positions=np.where(idle, problem.first, best.positions))
+    return Optimum(best, weights, _is_minimum(problem, weights, best), idle, ends, len(failures), agreeing)
 
 
 def misfit(problem: Problem, weights: np.ndarray, point: Point) -> float:
     return float(np.sum((weights * (point.modelled - problem.measured)) ** 2))
 
 
-def _starts(problem: Problem, count: int) -> np.ndarray:
-    """The first guess, then a seeded Latin hypercube around it."""
-    first = np.array([unknown.position(unknown.guess) for unknown in problem.unknowns])
+def _scattered(problem: Problem, count: int) -> np.ndarray:
+    """A seeded Latin hypercube around the first guess."""
     reach = np.array([np.log(SPREAD) if unknown.size is None else 0.2 for unknown in problem.unknowns])
-    low, high = np.maximum(first - reach, problem.low), np.minimum(first + reach, problem.high)
+    low, high = np.maximum(problem.first - reach, problem.low), np.minimum(problem.first + reach, problem.high)
     random = np.random.default_rng(0)
-    shares = np.transpose([(random.permutation(count - 1) + 0.5) / max(count - 1, 1) for _ in first])
-    return np.vstack([first, low + shares * (high - low)])
+    return low + (high - low) * np.transpose([(random.permutation(count) + 0.5) / max(count, 1) for _ in reach])
 
 
-def _descend(problem: Problem, weights: np.ndarray, start: np.ndarray, tolerance: float) -> Point:
-    """SciPy counts from the start, so that its first step is about a factor of e."""
-    margin = _INSIDE * np.minimum(1.0, problem.high - problem.low)
-    start = np.clip(start, problem.low + margin, problem.high - margin)
-    at_start = problem.modelled(start)
+def _agreeing(problem: Problem, weights: np.ndarray, ends: list[Point]) -> int:
+    misfits = np.array([misfit(problem, weights, end) for end in ends])
+    lowest = misfits.min(initial=np.inf)
+    return int(np.sum(misfits <= lowest * (1 + max(2 / len(weights), 1e-3)) + FINEST**2))
+
+
+def descend(
+    problem: Problem, weights: np.ndarray, start: np.ndarray, tolerance: float, free: np.ndarray | slice = _ALL
+) -> Point:
+    """Moves the `free` unknowns. SciPy counts from the start, so that its first step is about a factor of e."""
+    margin, start = _INSIDE * np.minimum(1.0, problem.high - problem.low), start.copy()
+    start[free] = np.clip(start, problem.low + margin, problem.high - margin)[free]
+    at_start, moves = problem.modelled(start), np.eye(len(start))[:, free]
+    if not moves.size:
+        return Point(start, at_start, np.empty((len(weights), 0)))
 
     def residuals(move: np.ndarray) -> np.ndarray:
         try:
-            return weights * ((problem.modelled(start + move) if move.any() else at_start) - problem.measured)
+            return weights * ((problem.modelled(start + moves @ move) if move.any() else at_start) - problem.measured)
         except SimulationError:
             return np.full_like(weights, np.inf)  # SciPy then tries a shorter step
 
     found = least_squares(
         residuals,
-        np.zeros_like(start),
-        lambda move: weights[:, None] * problem.jacobian(start + move),
-        bounds=(problem.low - start, problem.high - start),
-        ftol=tolerance,
-        xtol=max(tolerance, problem.noise) / 10,
+        np.zeros(moves.shape[1]),
+        lambda move: weights[:, None] * problem.jacobian(start + moves @ move)[:, free],
+        bounds=((problem.low - start)[free], (problem.high - start)[free]),
+        ftol=max(tolerance, 1e-10),
+        xtol=max(min(tolerance, 1e-4), problem.noise) / 10,
         gtol=1e-12,
         max_nfev=MOST_TRIALS + 10 * len(start),
     )
-    return Point(start + found.x, found.fun / weights + problem.measured, found.jac / weights[:, None])
+    return Point(start + moves @ found.x, found.fun / weights + problem.measured, found.jac / weights[:, None])
+
+
+def _idle(problem: Problem, weights: np.ndarray, point: Point) -> np.ndarray:
+    """The unknowns that change nothing, even when put back to their first guess."""
+    idle = np.linalg.norm(weights[:, None] * point.jacobian, axis=0) < UNFELT
+    for index in np.flatnonzero(idle):
+        back = np.where(np.arange(len(idle)) == index, problem.first, point.positions)
+        try:
+            idle[index] = np.linalg.norm(weights * (problem.modelled(back) - point.modelled)) < _UNNOTICED
+        except SimulationError:
+            idle[index] = False
+    return idle
 
 
 def _reweighted(problem: Problem, objective: str, weights: np.ndarray, point: Point) -> np.ndarray:

@@ -9,16 +9,17 @@ import numpy as np
 from nitrofmu.files.errors import InputError, Place, SimulationError, suggest
 from nitrofmu.inputs.scenario_file import Setting
 from nitrofmu.model.block import ALARM
-from nitrofmu.studies.fit.diagnosis import agreeing_starts, diagnose, poor_curves
+from nitrofmu.studies.fit.diagnosis import diagnose, poor_curves
 from nitrofmu.studies.fit.experiments import Experiment
 from nitrofmu.studies.fit.intervals import uncertainty
 from nitrofmu.studies.fit.problem import Problem, Simulation
+from nitrofmu.studies.fit.profile import widened
 from nitrofmu.studies.fit.result import Comparison, FitResult
 from nitrofmu.studies.fit.search import search
 from nitrofmu.studies.fit.unknowns import Unknown
 from nitrofmu.studies.fit.weights import OBJECTIVES, RELATIVE
 
-STARTS, MOST_STARTS = 6, 1000
+MOST_STARTS = 1000
 _CURVE_POINTS, _MOST_CURVE_POINTS = 400, 4000
 _NEGATIVE = -1e-5
 
@@ -37,14 +38,15 @@ def run_fit(
     if len(problem.measured) <= len(unknowns):
         too_few = f"{len(problem.measured)} measured values cannot determine {len(unknowns)} unknowns and their error"
         raise InputError(too_few, Place(experiments[0].measurements.source), "Estimate fewer, or add measurements.")
-    starts = starts or (STARTS if problem.exact else 1)
     optimum = search(problem, objective, starts, progress)
 
     progress("Checking", 1.0)
     spread = uncertainty(problem, objective, optimum)
+    if problem.exact and optimum.converged:
+        spread = widened(problem, optimum, spread)
     positions, parameters = optimum.best.positions, {}
-    for unknown, at, margin in zip(unknowns, positions.tolist(), spread.margins.tolist(), strict=True):
-        ends = {"low": unknown.value(at - margin), "high": unknown.value(at + margin)}
+    for unknown, at, down, up in zip(unknowns, positions.tolist(), *spread.reach.tolist(), strict=True):
+        ends = {"low": unknown.value(at - down), "high": unknown.value(at + up)}
         parameters[unknown.name] = {"value": unknown.value(at), "unit": unknown.unit, **ends}
     warnings, comparisons, troubles = diagnose(problem, objective, optimum, spread), [], {}
     for item in experiments:
@@ -53,16 +55,18 @@ def run_fit(
     warnings += [*poor_curves(comparisons), *_by_experiment(experiments, lambda item: troubles[item.name])]
     warnings += _by_experiment(experiments, lambda item: item.measurements.warnings)
     notes = list(_by_experiment(experiments, lambda item: item.measurements.notes + item.scenario.notes()))
+    if len(optimum.ends) == 1:
+        notes.append("The search had one start, so a better fit may lie elsewhere. Give --starts to look for it.")
     sought = {
         "objective": objective,
         "sensitivities": "exact" if problem.exact else "differences",
-        "starts": starts,
-        "starts_agreeing": agreeing_starts(problem, optimum),
-        "starts_failed": starts - len(optimum.ends),
+        "starts": len(optimum.ends) + optimum.failed,
+        "starts_agreeing": optimum.agreeing,
+        "starts_failed": optimum.failed,
         "sets": {name: model.parameter_set for name, model in experiments[0].scenario.plant.mixture.models.items()},
         "unknowns": {
-            item.name: {"key": item.key, "guess": item.guess, "bounds": [item.low, item.high], "felt": not unfelt}
-            for item, unfelt in zip(unknowns, spread.unfelt.tolist(), strict=True)
+            item.name: {"key": item.key, "guess": item.guess, "bounds": [item.low, item.high], "idle": idle}
+            for item, idle in zip(unknowns, optimum.idle.tolist(), strict=True)
         },
     }
     return FitResult(parameters, optimum.converged, warnings, notes, spread.correlation, comparisons, sought, repeat)

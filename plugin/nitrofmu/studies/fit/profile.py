@@ -1,0 +1,51 @@
+"""A check of linearised intervals against the misfit itself, which may rise far more slowly than a parabola."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nitrofmu.files.errors import SimulationError
+from nitrofmu.studies.fit.intervals import Uncertainty
+from nitrofmu.studies.fit.problem import Problem
+from nitrofmu.studies.fit.search import Optimum, descend, misfit
+
+_ENOUGH = 0.85  # of the rise that the parabola gives at an interval's end
+_MOST_PROBES = 8
+_NARROW = 1e-3  # a margin too small for any curvature to show
+
+
+def widened(problem: Problem, optimum: Optimum, spread: Uncertainty) -> Uncertainty:
+    """Each end moves out until the best fit there is as much worse as the linearisation took it to be."""
+    reach = spread.reach.copy()
+    for index, margin in enumerate(spread.margins.tolist()):
+        if _NARROW < margin < np.inf:
+            reach[:, index] = [_end(problem, optimum, spread.valleys[index], index, way * margin) for way in (-1, 1)]
+    return replace(spread, reach=reach)
+
+
+def _end(problem: Problem, optimum: Optimum, valley: np.ndarray, index: int, move: float) -> float:
+    """`valley` is how all positions move with this one, at the least cost."""
+    best, weights = optimum.best, optimum.weights
+    lowest, wanted = misfit(problem, weights, best), float(np.sum((weights * (best.jacobian @ valley) * move) ** 2))
+    room = abs((problem.high if move > 0 else problem.low)[index] - best.positions[index])
+    if abs(move) >= room:
+        return abs(move)
+    others, at = np.arange(len(valley)) != index, np.clip(best.positions + move * valley, problem.low, problem.high)
+    try:
+        straight = np.sum((weights * (problem.modelled(at) - problem.measured)) ** 2) - lowest
+        if _ENOUGH < straight / wanted < 1 / _ENOUGH:
+            return abs(move)
+        distance, earlier = abs(move), None
+        for _ in range(_MOST_PROBES):
+            at[index] = best.positions[index] + np.sign(move) * distance
+            found = descend(problem, weights, at, 0.02 * wanted / (lowest + wanted), others)
+            root = float(np.sqrt(max(misfit(problem, weights, found) - lowest, 0.0) / wanted))
+            if root**2 > _ENOUGH:
+                return distance if earlier is None else float(np.interp(1, [earlier[0], root], [earlier[1], distance]))
+            if distance >= room:
+                break
+            at, earlier = found.positions.copy(), (root, distance)
+            distance = min(room, distance * float(np.clip(1.1 / max(root, 1e-9), 1.4, 3.0)))
+    except SimulationError:
+        pass  # no end was shown, so none is claimed
+    return np.inf
