@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -59,7 +60,7 @@ def _is_yaml(path: Path) -> bool:
     """Notepad saves `plant.yaml` as `plant.yaml.txt`, so other names are judged by their content."""
     if path.suffix.lower() in (".yaml", ".yml", ".json"):
         return True
-    with noting([]):
+    with suppress(InputError):
         return re.search(r"^format: *\d", read_text(path, limits.YAML_BYTES), re.MULTILINE) is not None
     return False
 
@@ -99,11 +100,10 @@ def _parameters(path: Path) -> Overview:
                 _check_quantity(setting)
         rows.append({"Key": setting.key, "Value": setting.value})
     raise_all(problems)
-    notes = [f"Only a scenario can tell if it has {', '.join(open_keys)}. Check one with --parameters."]
-    description = document.data.get("description", "")
-    return Overview(
-        "parameters", path.stem, description, {"Values": rows}, [*document.notes, *(notes if open_keys else [])]
-    )
+    notes = list(document.notes)
+    if open_keys:
+        notes.append(f"Only a scenario can tell if it has {', '.join(open_keys)}. Check one with --parameters.")
+    return Overview("parameters", path.stem, document.data.get("description", ""), {"Values": rows}, notes)
 
 
 def _check_in_model(setting: Setting, choice: Setting | None) -> None:

@@ -239,7 +239,7 @@ class _Reader:
                     merged = self.convert(base, path, depth + 1) | merged
                 continue
             if not value.value:
-                self.check_bare_key(key, bool(node.flow_style))
+                self.check_bare_key(key, bool(getattr(node, "flow_style", False)))
             if key.value in own:
                 first = self.marks[(*path, key.value)][0] + 1
                 raise self.error(key, f"duplicate key '{key.value}', first on line {first}", "Keep one of the two.")

@@ -4,10 +4,10 @@ It is no part of the plant's equations. A run reads its inputs from the plant, a
 that they drive. Its block only holds those outputs, as results and for the plant's own controls to measure.
 """
 
+import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import isclose
-from pathlib import Path
 from typing import Any
 
 import casadi as ca
@@ -51,7 +51,7 @@ class External:
     def __init__(self, spec: Spec) -> None:
         assert isinstance(spec.entry, Fmu)
         self.name, self.entry, self.document = spec.name, spec.entry, spec.document
-        path = self.document.folder / Path(self.entry.file.replace("\\", "/")).expanduser()
+        path = self.document.folder / os.path.expanduser(self.entry.file.replace("\\", "/"))
         self.file = read_fmu(path, self.document.place("file"))
         self._variables = dict(self.file.variables)
         for name, unit in self.entry.units.items():
@@ -165,7 +165,8 @@ class External:
     def check_run(
         self, days: float, values: Mapping[str, float], places: Mapping[str, Place], periods: Sequence[Period]
     ) -> None:
-        self.check_free([period.key for period in periods], "an event")
+        for link in (link for link in self.drives for period in periods if period.key == link.other):
+            raise InputError(f"'{link.other}' is also changed by an event", link.place, "Keep one of the two.")
         step, place = values[f"{self.name}.{STEP}"], places[f"{self.name}.{STEP}"]
         seconds, own = step * SECONDS_PER_DAY, self.file.internal_step
         if own and not isclose(max(1, round(seconds / own)) * own, seconds, rel_tol=1e-9):
@@ -173,10 +174,6 @@ class External:
         if days / step > limits.FMU_STEPS:
             problem = f"{days / step:,.0f} steps of '{self.name}' pass the limit of {limits.FMU_STEPS:,}"
             raise InputError(problem, place, "Lengthen its step (a bare number is in days), or run fewer days.")
-
-    def check_free(self, keys: Collection[str], holder: str) -> None:
-        for link in (link for link in self.drives if link.other in keys):
-            raise InputError(f"'{link.other}' is already given by {holder}", link.place, "Keep one of the two.")
 
     def check_start(self, values: Mapping[str, float], stated: Collection[str]) -> None:
         """A steady or cyclic state is found without the FMU. With no air by default, it would be a dead plant."""

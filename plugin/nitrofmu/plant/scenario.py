@@ -49,7 +49,7 @@ class Scenario:
         values = {name: variable.value for name, variable in self.plant.settings.items()}
         if self.influent is not None:
             values |= {f"{INFLUENT}.{name}": value for name, value in self.influent.constants()[0].items()}
-        return values | self.overrides
+        return self._undriven(values | self.overrides)
 
     def mean_values(self) -> dict[str, float]:
         """Every setting, with a table's means in place of the stated influent."""
@@ -61,7 +61,11 @@ class Scenario:
             values |= {key: self.overrides.get(key, 0.0) for key in (f"{INFLUENT}.{name}" for name in lacking)}
         if self.follows_temperature and series.temperature is not None:
             values[TEMPERATURE] = float(series.temperature.mean())
-        return values | {f"{INFLUENT}.{name}": value for name, value in series.means().items()}
+        return self._undriven(values | {f"{INFLUENT}.{name}": value for name, value in series.means().items()})
+
+    def _undriven(self, values: dict[str, float]) -> dict[str, float]:
+        """A control may have taken over a part of the influent."""
+        return {name: value for name, value in values.items() if name in self.plant.settings}
 
     def start_values(self) -> dict[str, float]:
         return self.mean_values() if self.start_on_table else self.stated_values()
@@ -236,8 +240,6 @@ class Scenario:
     def _check_externals(self) -> None:
         for fmu in self.plant.externals.values():
             fmu.check_run(self.days, self.overrides, self.places, self.periods)
-            if self.influent is not None and self.influent.series is not None:
-                fmu.check_free([f"{INFLUENT}.{name}" for name in self.influent.series.columns], "the influent table")
             if self.start != "given":
                 fmu.check_start(self.start_values(), self.overrides)
 

@@ -1,12 +1,16 @@
 """A plant, a scenario or an influent table as tables: what was stated, and what was assumed."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from nitrofmu.blocks.influent import SINCE, SLOPE
 from nitrofmu.blocks.mixture import MEASURES, Mixture
 from nitrofmu.blocks.reactor import DOSE
+from nitrofmu.files.errors import InputError
 from nitrofmu.inputs.influent import TOTALS, Series
 from nitrofmu.model.block import Variable
+from nitrofmu.plant.assembly import Plant
 from nitrofmu.plant.flowsheet import INFLUENT, WASTE
 from nitrofmu.plant.scenario import START, TEMPERATURE, Scenario
 from nitrofmu.report.overview import Overview, Rows, cell_text
@@ -23,18 +27,14 @@ def brief_scenario(scenario: Scenario, kind: str) -> Overview:
         "Influent": _influent(scenario),
         "Events": _events(scenario),
     }
-    return Overview(kind, scenario.name, scenario.description, tables, scenario.notes() + _omissions(scenario))
+    return Overview(kind, scenario.name, scenario.description, tables, scenario.notes() + _doubts(scenario))
 
 
 def full_scenario(scenario: Scenario, kind: str) -> Overview:
     brief, plant = brief_scenario(scenario, kind), scenario.plant
     tables = {title: brief.tables[title] for title in ("Run", "Units")} | {
         "Pipes": [{"From": pipe.source, "Outlet": pipe.outlet, "To": pipe.target} for pipe in plant.pipes],
-        "Signals": [
-            {"From": source, "To": target}
-            for target, source in plant.wires.items()
-            if {target.partition(".")[0], source.partition(".")[0]} & plant.controls.keys()
-        ],
+        "Signals": [{"From": source, "To": target} for source, target in _signals(plant)],
         **brief.tables,
         "Limits": [{"Effluent": name, "Limit": value} for name, value in scenario.limits.items()],
         "Keys for --set": _keys(scenario),
@@ -74,21 +74,41 @@ def _run(scenario: Scenario) -> Rows:
     return [{"Item": name, "As understood": text} for name, text in facts.items()]
 
 
+def _signals(plant: Plant) -> list[tuple[str, str]]:
+    """The source and the target of each wire that is not a pipe."""
+    wires = [
+        (source, target)
+        for target, source in plant.wires.items()
+        if {target.partition(".")[0], source.partition(".")[0]} & plant.controls.keys()
+    ]
+    for name, fmu in plant.externals.items():
+        wires += [(link.other, f"{name}.{link.own.name}") for link in fmu.inputs.values()]
+        wires += [(f"{name}.{link.own.name}", link.other) for link in fmu.drives]
+    return wires
+
+
+def _drivers(scenario: Scenario) -> dict[str, str]:
+    plant = scenario.plant
+    units = {target: source.partition(".")[0] for source, target in _signals(plant)}
+    return {target: unit for target, unit in units.items() if unit in plant.controls or unit in plant.externals}
+
+
 def _units(scenario: Scenario) -> Rows:
     plant, values, rows = scenario.plant, scenario.stated_values(), []
+    offered, drivers = _offered(scenario), _drivers(scenario)
     for name, spec in plant.specs.items():
         stated, assumed = [], []
-        for key, variable in plant.settings.items():
-            if key.startswith(f"{name}."):
+        for key, variable in offered.items():
+            if key.startswith(f"{name}.") and key not in drivers:
                 text = f"{key.partition('.')[2]} {_amount(values[key], variable)}"
                 if key in scenario.overrides:
                     stated.append(text)
                 elif 0 < abs(values[key]) < _UNLIMITED:
                     assumed.append(text)
         stated += [
-            f"{target.partition('.')[2]} from {source.partition('.')[0]}"
-            for target, source in plant.wires.items()
-            if target.startswith(f"{name}.") and source.partition(".")[0] in plant.controls
+            f"{target.partition('.')[2]} from {driver}"
+            for target, driver in drivers.items()
+            if target.startswith(f"{name}.")
         ]
         if plant.models.get(name) not in ([], None, list(plant.mixture.models)):
             stated.append(f"models {' and '.join(plant.models[name])}")
@@ -123,14 +143,20 @@ def _events(scenario: Scenario) -> Rows:
     return rows
 
 
+def _offered(scenario: Scenario) -> dict[str, Variable]:
+    """The settings that a user may give, less the doses that are not in use and the inner workings of a table."""
+    offered = {}
+    for key in scenario.plant.settings:
+        inner = key == f"{INFLUENT}.{SINCE}" or key.startswith(f"{INFLUENT}.{SLOPE}")
+        if not inner and (f".{DOSE}" not in key or key in scenario.overrides):
+            with suppress(InputError):
+                offered[key] = scenario.setting(key, None)
+    return offered
+
+
 def _keys(scenario: Scenario) -> Rows:
     values, feed = scenario.stated_values(), scenario.influent
-    tabled = [f"{INFLUENT}.{name}" for name in (*feed.series.columns, SINCE)] if feed and feed.series else []
-    facts = [
-        (key, values[key], variable.unit, variable.description)
-        for key, variable in scenario.plant.settings.items()
-        if not (key in tabled or f".{SLOPE}" in key or (f".{DOSE}" in key and key not in scenario.overrides))
-    ]
+    facts = [(key, values[key], variable.unit, variable.description) for key, variable in _offered(scenario).items()]
     if feed is not None and feed.series is None:
         facts += [
             (f"{INFLUENT}.{name}", feed.stated[name], unit, f"{name} in the influent, shared out by its fractions")
@@ -142,13 +168,13 @@ def _keys(scenario: Scenario) -> Rows:
     return [{"Key": key, "Value": float(value), "Unit": unit, "Description": text} for key, value, unit, text in facts]
 
 
-def _omissions(scenario: Scenario) -> list[str]:
-    """What a file may well have left out by mistake."""
-    plant, values, notes = scenario.plant, scenario.stated_values(), []
-    timed = {period.key for period in scenario.periods}
+def _doubts(scenario: Scenario) -> list[str]:
+    """What is valid, but may well be a mistake."""
+    plant, values, notes = scenario.plant, scenario.stated_values(), list(scenario.plant.warnings)
+    driven = _drivers(scenario).keys() | {period.key for period in scenario.periods}
 
     def is_used(key: str) -> bool:
-        return bool(values.get(key)) or key in plant.wires or key in timed
+        return bool(values.get(key)) or key in driven
 
     if plant.pipes and not any(is_used(f"{tank}.kla") for tank in plant.tanks):
         notes.append("No tank is aerated. Give one a 'kla', or add an aeration unit that drives it.")
