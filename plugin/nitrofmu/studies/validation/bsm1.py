@@ -18,7 +18,7 @@ _TITLES = {"dry": "Dry weather", "rain": "Rain"}
 _RAIN_AMMONIUM = 4.9851  # g N/m3, by the protocol, from an independent integration
 _CHAINED = (
     "The published value does not follow from the published protocol. An independent integration gives "
-    f"{_RAIN_AMMONIUM} by the protocol, and 5.0116 after 28 dry days. Each run is judged against the value that is its own."
+    f"{_RAIN_AMMONIUM} by the protocol, and 5.0116 after 28 dry days. Each run is judged against its own value."
 )
 _METHOD = [
     "The plant runs as linked FMUs. Its steady state is read after a day on the constant influent. The protocol then "

@@ -73,6 +73,12 @@ def stopped(name: str, error: Exception) -> Check:
     return replace(same(name, "runs to the end", "stopped", "rebuilt"), reason=str(error))
 
 
+def lost(name: str) -> Check:
+    """For a figure that needs the source's measurements."""
+    reason = "It needs the paper's measurements, which were in figures that the text at hand has lost."
+    return Check(name, None, None, None, "published", None, reason=reason)
+
+
 def worst(name: str, checks: Iterable[Check]) -> Check:
     """Of many two-sided comparisons, the one that uses most of its tolerance."""
 

@@ -16,8 +16,10 @@ from nitrofmu.cosim.result import TIME_COLUMN, Result
 from nitrofmu.cosim.running import run_scenario
 from nitrofmu.files.errors import SimulationError
 from nitrofmu.plant.loading import load_scenario
+from nitrofmu.studies.validation.operating_points import PlantList
 
 Outcome = TypeVar("Outcome")
+Course = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Request:
     """`weather` has the benchmark's influent files that were found, as `dry` and `rain`."""
 
     weather: Mapping[str, Path] = field(default_factory=dict)
-    plants: Any = None
+    plants: PlantList | None = None
     pool: Executor | None = None
     progress: Callable[[float], None] = lambda share: None
 
@@ -56,17 +58,12 @@ def worker_pool(workers: int) -> Iterator[Executor | None]:
         pool.shutdown(cancel_futures=True)
 
 
-def simulate(scenario: str | Mapping[str, Any], **options: Any) -> Result:
-    """On linked FMUs. The options are those of `load_scenario`."""
-    return run_scenario(load_scenario(scenario, **options))
-
-
-def batch_test(model: str, chosen: str, settings: Mapping[str, Any] | None = None, **keys: Any) -> dict[str, Any]:
+def batch_test(model: str, chosen: str, settings: Mapping[str, Any] | None = None, **keys: Any) -> Course:
     """The `days` and the vessel's columns of a model's batch test with that parameter set. `keys` are a scenario's."""
-    return vessel(simulate({"batch": model, **keys}, set={"set": chosen, **(settings or {})}))
+    return vessel(run_scenario(load_scenario({"batch": model, **keys}, set={"set": chosen, **(settings or {})})))
 
 
-def vessel(result: Result) -> dict[str, np.ndarray]:
+def vessel(result: Result) -> Course:
     columns = {str(name): values.to_numpy() for name, values in result.table.items()}
     own = {name.removeprefix("tank."): values for name, values in columns.items() if name.startswith("tank.")}
     return own | {"days": columns[TIME_COLUMN]}

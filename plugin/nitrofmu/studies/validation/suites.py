@@ -8,12 +8,19 @@ from time import perf_counter
 from typing import Any
 
 from nitrofmu.files.errors import InputError, Place, SimulationError, suggest
-from nitrofmu.studies.validation import bsm1
+from nitrofmu.studies.validation import bsm1, bsm1_closed_loop, denitrification, design, starvation, ten_plants, urea
 from nitrofmu.studies.validation.checks import STATUSES, Findings, stopped
 from nitrofmu.studies.validation.request import Request
 
+TEN_PLANTS = "ten-plants"
 SUITES: dict[str, Callable[[Request], Findings]] = {
+    TEN_PLANTS: ten_plants.suite,
+    "urea": urea.suite,
+    "starvation": starvation.suite,
+    "denitrification": denitrification.suite,
     "bsm1": bsm1.suite,
+    "bsm1-closed-loop": bsm1_closed_loop.suite,
+    "design": design.suite,
 }
 
 
