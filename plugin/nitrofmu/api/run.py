@@ -41,7 +41,7 @@ def run(
     repeat = loaded.repeat | {"resume": None if state is None else state._source}
     if not isinstance(scenario, Mapping) and not isinstance(resume, State):
         options = {"engine": engine, "days": f"{loaded.days:.12g}"} | {key: repeat[key] for key in _OPTIONS}
-        repeat["command"] = command_line("run", repeat["scenario"], options)
+        repeat["command"] = command_line("run", str(scenario), options)
     if out is not None:
         check_folder(out)
 

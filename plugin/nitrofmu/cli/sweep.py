@@ -90,13 +90,8 @@ def _print(result: "SweepResult") -> None:
 
     summary = result.summary
     print(f"{summary['scenario']}: {tables.overview(result)}")
-    if summary["method"] == "grid":
-        shown = [tables.cases(result, _MOST_ROWS)]
-    elif summary["method"] == "monte-carlo":
-        shown = [tables.percentiles(result), tables.chances(result)]
-    else:
-        shown = [tables.indices(result)]
-    for table in filter(None, shown):
+    cases = tables.cases(result, _MOST_ROWS) if summary["method"] == "grid" else None
+    for table in filter(None, [cases, tables.percentiles(result), tables.chances(result), tables.indices(result)]):
         print_table(table.title, table.header, table.rows[:_MOST_ROWS])
         if len(table.rows) > _MOST_ROWS or table.note:
             print(table.note if len(table.rows) <= _MOST_ROWS else "The report has the rest.")

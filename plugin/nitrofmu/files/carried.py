@@ -4,7 +4,7 @@ Every reader of a user's file opens `actual(path)`. Messages keep the path that 
 """
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -40,11 +40,11 @@ def noting_reads() -> Iterator[list[Path]]:
         _redirect.reset(token)
 
 
-def read_from_copies(copies: Mapping[str, Path], installed: Path) -> None:
-    """From now on only these files exist, by their `spellings`, and those under `installed`."""
+def read_from_copies(copies: Mapping[str, Path], own_folders: Sequence[Path]) -> None:
+    """From now on only these files exist, by their `spellings`, and those in this machine's `own_folders`."""
 
     def copy_of(path: Path) -> Path:
-        otherwise = path if path.is_relative_to(installed) else Path(os.devnull, "missing")
+        otherwise = path if any(map(path.is_relative_to, own_folders)) else Path(os.devnull, "missing")
         return next((copies[name] for name in spellings(path) if name in copies), otherwise)
 
     _redirect.set(copy_of)

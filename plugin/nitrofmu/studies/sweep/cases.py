@@ -1,5 +1,6 @@
 """A study's cases, as a worker process runs them."""
 
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from nitrofmu.studies.sweep.variation import place_of
 
 class Cases:
     def __init__(self, job: dict[str, Any], engine: str, copies: dict[str, Path]) -> None:
-        read_from_copies(copies, DATA)
+        read_from_copies(copies, [DATA, Path(tempfile.gettempdir())])
         self._job, self._engine = Job(**job), engine
         self._loaded: dict[Choices, Scenario | InputError] = {}
 

@@ -86,8 +86,8 @@ class ClusterPool:
 
     def _fault(self, error: BaseException) -> SimulationError:
         return SimulationError(
-            f"The Dask cluster at {self._address} failed: {error or type(error).__name__}. Check that it is up, and that "
-            "its scheduler and workers have the same nitrofmu installed."
+            f"The Dask cluster at {self._address} failed: {str(error) or type(error).__name__}. "
+            "Check that it is up, and that its scheduler and workers have the same nitrofmu installed."
         )
 
 

@@ -37,7 +37,7 @@ class Job:
     def load(self, choices: Choices) -> Scenario:
         """The scenario with these parameter sets.
 
-        It may be valid only with its varied keys, so those get example values where that helps. Each case replaces them.
+        It may be valid only with its varied keys, so those get example values if need be. Each case replaces them.
         """
         errors = []
         for example in [{}, *self.examples]:

@@ -34,8 +34,8 @@ def sensitivity(plan: Plan, succeeded: pd.DataFrame, figures: Sequence[str]) -> 
     warnings = []
     if not whole.all():
         warnings.append(
-            f"{plan.samples - whole.sum()} of {plan.samples} samples hold a failed case and are left out, so the indices "
-            "describe only the part of the ranges that runs."
+            f"{plan.samples - whole.sum()} of {plan.samples} samples hold a failed case and are left out, so the "
+            "indices describe only the part of the ranges that runs."
         )
     if plan.method == SOBOL and plan.samples & (plan.samples - 1):
         warnings.append("Sobol's indices converge best when --samples is a power of two.")

@@ -7,6 +7,7 @@ library's pools cannot offer that, and no pool built on `multiprocessing` may st
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -61,6 +62,9 @@ class Worker:
         return answer
 
     def close(self) -> None:
+        if sys.platform != "win32" and self._process.returncode is None:
+            with suppress(OSError):  # its own group, which holds any compiler or FMU that it started
+                os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
         self._process.wait()
         for pipe in (self._process.stdin, self._process.stdout):
