@@ -38,7 +38,7 @@ def actuator(unit: str, lags: int) -> Block:
     demand = block.input("demand", 0.0, unit, "What is asked for", minimum=None, exposure="result")
     lowest, highest = output_limits(block, unit)
     lagged = _lagged(block, ca.fmin(highest, ca.fmax(lowest, demand)), unit, lags)
-    # The lags never leave the range, but a solver's rounding, or their start from zero, may.
+    # The lags never leave the range, but a solver's rounding, or a given start, may.
     block.output(OUTPUT, ca.fmin(highest, ca.fmax(lowest, lagged)), unit, "What is delivered")
     return block
 
@@ -48,7 +48,7 @@ def _lagged(block: Block, value: Term, unit: str, lags: int) -> Term:
         response = block.parameter("response_time", 1 / 1440, "d", "Time to 90 % of a step", minimum=POSITIVE)
         speed = float(gammaincinv(lags, 0.9)) / response
         for stage in range(1, lags + 1):
-            state = block.state(f"lag{stage}", 0.0, unit, f"Lag {stage}", minimum=None)
+            state = block.state(f"lag{stage}", 0.0, unit, f"Lag {stage}", minimum=None, steady=value)
             block.derive(f"lag{stage}", speed * (value - state))
             value = state
     return value

@@ -53,7 +53,8 @@ class Plant:
         self.parts = {name: with_kinetics(unit, self.models.get(name, [])) for name, unit in self.units.items()}
         self.wires = water_wires(self.pipes, self.units)
         whole = {PLANT: _sums(self.parts, mixture)}
-        controls = Controls(self.specs, self.parts | whole, self.pipes, self.wires, mixture)
+        taken = self.wires | {f"{INFLUENT}.{name}": "the influent table" for name in ramped}
+        controls = Controls(self.specs, self.parts | whole, self.pipes, taken, mixture)
         self.controls = controls.blocks
         self.parts |= self.controls
         self.parts |= {name: fmu.block for name, fmu in controls.externals.items()}

@@ -117,7 +117,8 @@ class Controls:
         last = self._last_driven(spec.name)
         if asked["thresholds"]:
             self._measure(spec, MEASURED, entry.measures or f"{last}.S_NH", "measures", "g N/m3")
-        controlled = spec.states("setpoint", "oxygen")
+        driven = {target for other in self._specs for target in self._driven_by(other)}
+        controlled = spec.states("setpoint", "oxygen") or bool(driven & {spec.name, f"{spec.name}.setpoint"})
         if controlled:
             self._measure(spec, OXYGEN_INPUT, entry.oxygen or f"{last}.S_O", "oxygen", "g O2/m3")
         windows = [_window(text, spec.document.place("timetable", i)) for i, text in enumerate(entry.timetable or [])]
@@ -126,12 +127,15 @@ class Controls:
     def _last_driven(self, name: str) -> str:
         """The unit at the end of a chain of controls, such as a tank behind its blower."""
         for _ in self._specs:
-            entry = self._specs[name].entry if name in self._specs else None
-            targets = _listed(entry.drives) if isinstance(entry, Driver) else []
-            if isinstance(entry, Fmu):
-                targets = [target for given in entry.outputs.values() for target in _listed(given)]
-            name = targets[-1].partition(".")[0] if targets else name
+            name = targets[-1].partition(".")[0] if (targets := self._driven_by(name)) else name
         return name
+
+    def _driven_by(self, name: str) -> list[str]:
+        """As the file spells them."""
+        entry = self._specs[name].entry if name in self._specs else None
+        if isinstance(entry, Fmu):
+            return [target for given in entry.outputs.values() for target in _listed(given)]
+        return _listed(entry.drives) if isinstance(entry, Driver) else []
 
     def _measure(self, spec: Spec, own: str, given: str, key: str, unit: str | None = None) -> str:
         """Wire a measurement, and return its unit."""
@@ -198,9 +202,13 @@ class Controls:
         """The name and the unit of a setting, which is from now on taken."""
         usual = _USUAL_TARGET.get(self._specs[given].type) if given in self._specs else None
         name = f"{given}.{usual}" if usual else given
-        shared = (block.variables[name] for block in self._parts.values() if name in block.variables)
-        variable = next((item for item in shared if item.shared), None) if of_models else None
-        variable = variable or self._find(name, place, "driven", lambda item: item.role in ("parameter", "input"))
+        shared = {key: item for part in self._parts.values() for key, item in part.variables.items() if item.shared}
+        if any(key.startswith(name.partition(".")[0] + ".") for key in shared) and not (of_models and name in shared):
+            cure = suggest(name, shared) if of_models else "Change a model's parameter by an event, or by an FMU."
+            raise InputError(f"'{name}' is not something that can be driven", place, cure)
+        variable = shared.get(name) or self._find(
+            name, place, "driven", lambda item: item.role in ("parameter", "input")
+        )
         if holder := self._drivers.get(name) or self.wires.get(name):
             raise InputError(f"'{name}' is already driven by '{holder}'", place, "Keep one.")
         if name in self._fixed or name.endswith(FIXED_SIZES):
@@ -228,6 +236,8 @@ def _listed(names: Names | None) -> list[str]:
 
 
 def _lags(spec: Spec, given: int | None) -> int:
+    if given and not spec.states("response_time"):
+        raise spec.document.error(("lags",), "'lags' needs a 'response_time'", "Add the time to 90 % of a step.")
     return int(spec.states("response_time")) if given is None else given
 
 

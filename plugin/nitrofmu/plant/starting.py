@@ -4,6 +4,7 @@ from statistics import fmean
 
 from nitrofmu.plant.cyclic import SETTLING_DAYS, Day, cyclic_state, interpreted_day
 from nitrofmu.plant.scenario import Scenario
+from nitrofmu.plant.settling import settled_lags
 from nitrofmu.plant.steady import steady_state
 
 
@@ -26,7 +27,10 @@ def starting_state(scenario: Scenario, day: Day | None = None) -> tuple[dict[str
     if scenario.start != "given" and scenario.influent is not None and scenario.influent.series is not None:
         source = "the table's flow-weighted mean" if scenario.start_on_table else "the plant's own constant influent"
         notes.append(f"The run starts from the {scenario.start} state on {source}.")
-    return _with_starts(scenario, state), notes
+    state = _with_starts(scenario, state)
+    if scenario.start == "given":
+        state |= settled_lags(system, scenario.start_values(), state, scenario.starts)
+    return state, notes
 
 
 def _with_starts(scenario: Scenario, state: dict[str, float]) -> dict[str, float]:

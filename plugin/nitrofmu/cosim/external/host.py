@@ -4,11 +4,15 @@ It runs as a script, and imports nothing of nitrofmu so as to start quickly.
 """
 
 import base64
+import inspect
 import json
 import os
+import re
 import signal
 import sys
-from collections.abc import Callable
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from ctypes import byref
 from pathlib import Path
 from typing import Any
@@ -18,6 +22,8 @@ from fmpy import calloc, fmi2, fmi3, free
 from fmpy.fmi1 import FMICallException
 
 _STATUS = {2: "discard", 3: "error", 4: "fatal", 5: "pending"}
+_ERROR = 3
+_CALLED = re.compile(r"do_step|setup_experiment|e\w+_initialization_mode|_?[gs]et_")
 Values = list[tuple[str, int, Any]]  # type, value reference and value
 
 
@@ -28,13 +34,13 @@ class Host:
 
     def load(self, name: str, folder: str, version: int, identifier: str, token: str, tool: str) -> None:
         facts = {"guid": token, "modelIdentifier": identifier, "unzipDirectory": folder, "instanceName": name}
-        self._version = version
-        if version == 3:
-            self._fmu = fmi3.FMU3Slave(**facts, requireFunctions=False)
-            self._fmu.instantiate(loggingOn=True, logMessage=lambda _, status, __, text: self._log(status, text))
-        else:
-            self._fmu = fmi2.FMU2Slave(**facts, requireFunctions=False)
-            self._instantiate_fmi2(by_pythonfmu="PythonFMU" in tool)
+        self._version, by_pythonfmu = version, "PythonFMU" in tool
+        self._fmu = (fmi2.FMU2Slave if version == 2 else fmi3.FMU3Slave)(**facts, requireFunctions=False)
+        with _python_errors_logged(self._log) if by_pythonfmu else nullcontext():
+            if version == 2:
+                self._instantiate_fmi2(by_pythonfmu)
+            else:
+                self._fmu.instantiate(loggingOn=True, logMessage=lambda _, status, __, text: self._log(status, text))
 
     def initialise(self, time: float, values: Values, outputs: Values) -> list[float]:
         fmu = self._fmu
@@ -100,6 +106,49 @@ class Host:
 
     def _get(self, outputs: Values) -> list[float]:
         return [float(getattr(self._fmu, "get" + kind)([reference])[0]) for kind, reference, _ in outputs]
+
+
+@contextmanager
+def _python_errors_logged(log: Callable[[int, bytes], None]) -> Iterator[None]:
+    """pythonfmu reports an exception as "unknown error". So trace its instantiation, then wrap its slave's methods."""
+    slaves, raised = [], []
+
+    def report(error: BaseException, trace: Any) -> None:
+        place = traceback.extract_tb(trace)[-1]
+        log(_ERROR, f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})".encode())
+
+    def watch(frame: Any, event: str, argument: Any) -> Any:
+        if event == "exception":
+            raised[:] = argument[1:]
+        elif event == "call":
+            if frame.f_back.f_globals.get("__package__") != "fmpy" or frame.f_globals.get("__package__") == "fmpy":
+                return None  # only what the FMU's library itself calls is of interest
+            slaves.extend(item for item in [frame.f_locals.get("self")] if hasattr(item, "do_step"))
+        return watch
+
+    def reporting(method: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any, **options: Any) -> Any:
+            try:
+                return method(*arguments, **options)
+            except Exception as error:
+                report(error, error.__traceback__)
+                raise
+
+        return call
+
+    sys.settrace(watch)
+    try:
+        yield
+    except Exception:
+        sys.settrace(None)
+        if raised:
+            report(*raised)
+        raise
+    sys.settrace(None)
+    for slave in slaves[:1]:
+        for name in filter(_CALLED.match, dir(slave)):
+            if inspect.ismethod(method := getattr(slave, name)):
+                setattr(slave, name, reporting(method))
 
 
 def main() -> None:
