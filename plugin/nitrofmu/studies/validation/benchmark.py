@@ -55,7 +55,7 @@ def missing(weather: str) -> str:
     return f"It needs the benchmark's {FILES[weather]}, which is not ours to ship. Name its folder with --data."
 
 
-def steady_figures(scenario: str, engine: str = "linked") -> dict[str, tuple[float, str]]:
+def steady_figures(scenario: str | Mapping[str, object], engine: str = "linked") -> dict[str, tuple[float, str]]:
     """Every result and its unit after a day on the constant influent, so the FMUs must hold the steady state."""
     result = run_scenario(load_scenario(scenario, days=1), engine)
     return {str(name): (float(value), result.units[str(name)]) for name, value in result.table.iloc[-1].items()}
