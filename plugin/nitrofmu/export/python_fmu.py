@@ -15,7 +15,7 @@ from pythonfmu import FmuBuilder
 
 from nitrofmu.export import slave
 from nitrofmu.export.archive import unpack
-from nitrofmu.export.cache import cached, generator_digest
+from nitrofmu.export.cache import cached
 from nitrofmu.export.description import describe_fmi2, xml_bytes
 from nitrofmu.export.variables import VariableTable
 from nitrofmu.solver import stepper
@@ -44,14 +44,16 @@ def python_fmu_folder(table: VariableTable) -> Path:
 
 
 def python_fmu_files(table: VariableTable) -> dict[str, bytes]:
+    model = python_source(table.system) + _table_source(table)
+    stepping, serving = _source(stepper.__file__), _source(slave.__file__)
     # Python keeps modules by name across FMUs, so the name has to follow the content.
-    module = "nitrofmu_" + hashlib.sha256((generator_digest() + table.guid).encode()).hexdigest()[:16]
+    module = "nitrofmu_" + hashlib.sha256((_ENTRY + model + stepping + serving).encode()).hexdigest()[:16]
     description = xml_bytes(describe_fmi2(table, [_interface(table)], f" with PythonFMU {version('pythonfmu')}"))
     sources = {
         f"{module}.py": _ENTRY.format(module=module),
-        f"{module}_model.py": python_source(table.system) + _table_source(table),
-        f"{module}_stepper.py": _source(stepper.__file__),
-        f"{module}_slave.py": _source(slave.__file__).replace(stepper.__name__, f"{module}_stepper"),
+        f"{module}_model.py": model,
+        f"{module}_stepper.py": stepping,
+        f"{module}_slave.py": serving.replace(stepper.__name__, f"{module}_stepper"),
         "description.xml": description.decode(),
     }
     with tempfile.TemporaryDirectory(prefix="nitrofmu-") as scratch, _tidy_imports(module):
