@@ -16,7 +16,7 @@ Suites = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[SUITE]...",
-        help="ten-plants, urea, starvation, denitrification, bsm1 or design. Default: all of them.",
+        help="ten-plants, urea, starvation, denitrification, bsm1, bsm1-closed-loop or design. Default: all.",
     ),
 ]
 Plants = Annotated[

@@ -35,7 +35,11 @@ _MEAN = (
 
 def suite(request: Request) -> Findings:
     test = partial(batch_test, "denitrification")
-    jobs = [partial(test, "fitted"), partial(test, "paper"), *(_inoculum(name) for name in _TABLE_2)]
+    jobs: list[Callable[[], Course]] = [
+        partial(test, "fitted"),
+        partial(test, "paper"),
+        *(_inoculum(name) for name in _TABLE_2),
+    ]
     fitted, published, *grown = request.run_all(jobs)
     methods = {name: nitrate_uptake(24 * run["days"], run["S_NO3"]) for name, run in zip(_TABLE_2, grown, strict=True)}
     as_published = between(

@@ -1,8 +1,9 @@
 """The suite `design`: the design notes' worked values, and the calculator's closed forms against a simulated plant."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -28,8 +29,10 @@ _METHOD = [
     f"The closed forms are then compared with a mixed tank and clarifier, run as linked FMUs at {_TEMPERATURE:g} °C. "
     "Both get the same constants: asm1 takes the nitrifiers of the set in question, and the calculator takes asm1's "
     "heterotrophs and influent. With the air always on, the form for ammonium is exact. With pauses it is a mean that "
-    "holds while they are short, so those checks run 24 cycles a day. The tolerances are assumed.",
-    "The table shows what the checks leave out: longer pauses, and the calculator's default sludge constants.",
+    "holds while they are short, so those checks run 24 cycles a day. Oxygen lingers after the air stops, so the "
+    "calculator gets the share of the time that the tank is really without it. The tolerances are assumed.",
+    "The table shows the gaps that a user meets without these steps: with the timer's own unaerated share, with longer "
+    "pauses, and with the calculator's default sludge constants.",
 ]
 _SHORT_PAUSES = 24  # cycles a day
 
@@ -60,10 +63,10 @@ _WITH_PAUSES = [Trial(name, 20, 0.3, cycles) for name in SETS for cycles in (_SH
 def suite(request: Request) -> Findings:
     trials = _ALWAYS_AERATED + _WITH_PAUSES
     plants = dict(zip(trials, request.run_all(partial(_simulated, trial) for trial in trials), strict=True))
-    checks = _worked_values() + [_ammonium(trial, plants[trial], 2) for trial in _ALWAYS_AERATED]
+    checks = _worked_values() + [_ammonium(trial, plants[trial]) for trial in _ALWAYS_AERATED]
     for trial in _WITH_PAUSES:
         if trial.cycles == _SHORT_PAUSES:
-            checks += [_ammonium(trial, plants[trial], 20), *_balances(trial, plants[trial])]
+            checks += _with_pauses(trial, plants[trial])
     share = max(plant["nitrifier_share"] for plant in plants.values())
     checks.append(below("Nitrifiers in the simulated plants' solids, at most", 4, 100 * share, "%", "published"))
     return Findings(_METHOD, checks, [_plot([plants[trial]["S_NH"] for trial in _ALWAYS_AERATED])], [_gaps(plants)])
@@ -96,16 +99,18 @@ def _nearest(name: str, low: float, high: float, shares: list[float]) -> Check:
 def _simulated(trial: Trial) -> Plant:
     """Masses are per m3 of influent."""
     kinetics = nitrifiers(trial.constants, _TEMPERATURE)
-    conditions = {"tkn": _TKN, "temperature": _TEMPERATURE, "do": _DO, "in_tanks": kinetics.f_AT}
+    conditions: dict[str, Any] = {"tkn": _TKN, "temperature": _TEMPERATURE, "do": _DO, "in_tanks": kinetics.f_AT}
     point = OperatingPoint("", _LOAD, trial.sludge_age, _COD_PER_TKN, hours=24 * (1 - trial.unaerated), **conditions)
     constants = {"mu_A": kinetics.mu, "b_A": kinetics.b, "K_NH": kinetics.K_n, "K_OA": kinetics.K_O}
     # The closed forms have no term for alkalinity, and no solids in the clear water.
     settings = {"T_ref_A": _TEMPERATURE, "K_ALK": 0, "clarifier.escape": 0, "aeration.cycles": trial.cycles}
-    result = run_plant(point, ASM1, constants | settings, 1 / 3)
+    result = run_plant(point, ASM1, constants | settings, 1 / 3, "1 min")
     summary, table = result.summary, result.table
     water = summary["influent"]["Q"] * summary["days"] / 1000
     nitrified = nitrified_load(result) * _TKN / _LOAD
+    with_oxygen = np.mean(table["tank.S_O"].iloc[:-1].map(partial(rules.monod, half_saturation=kinetics.K_O)))
     return summary["effluent"] | {
+        "without_oxygen": 1 - with_oxygen / rules.monod(_DO, kinetics.K_O),
         "nitrified": nitrified,
         "oxygen": summary["ledger"]["cod"]["oxygen"] / water,
         "ammonified": nitrified - summary["influent"]["S_NH"] + summary["effluent"]["S_NH"],
@@ -113,12 +118,12 @@ def _simulated(trial: Trial) -> Plant:
     }
 
 
-def _ammonium(trial: Trial, plant: Plant, percent: float) -> Check:
+def _ammonium(trial: Trial, plant: Plant) -> Check:
     answers = trial.answers()
     if answers.washout:
         outcome = "washout" if plant["nitrified"] < 0.01 * _TKN else "nitrifies"
         return same(f"{trial}: under the minimum sludge age", "washout", outcome, "rebuilt")
-    return near(f"{trial}: effluent ammonium", answers.effluent_ammonium, plant["S_NH"], percent, _NITROGEN, "rebuilt")
+    return near(f"{trial}: effluent ammonium", answers.effluent_ammonium, plant["S_NH"], 2, _NITROGEN, "rebuilt")
 
 
 def _as_in_asm1() -> Constants:
@@ -131,11 +136,13 @@ def _as_in_asm1() -> Constants:
     return with_settings({f"sludge.{name}": value for name, value in sludge.items()})
 
 
-def _balances(trial: Trial, plant: Plant) -> list[Check]:
-    answers, alkalinity = trial.answers(plant, _as_in_asm1()), 50 * plant["S_ALK"]
+def _with_pauses(trial: Trial, plant: Plant) -> list[Check]:
+    answers = replace(trial, unaerated=plant["without_oxygen"]).answers(plant, _as_in_asm1())
+    alkalinity = 50 * plant["S_ALK"]
     # The notes' rule leaves out ammonification and uptake into sludge.
     completed = answers.alkalinity_left + rules.ALKALINITY_PER_NITROGEN / 2 * plant["ammonified"]
     figures = [
+        ("effluent ammonium", answers.effluent_ammonium, plant["S_NH"], _NITROGEN),
         ("nitrification capacity", answers.nitrification_capacity, plant["nitrified"], _NITROGEN),
         ("oxygen demand", answers.oxygen_demand, plant["oxygen"], "g O2/m3"),
         ("alkalinity left, with net ammonification", completed, alkalinity, _ALKALINITY),
@@ -151,12 +158,8 @@ def _gaps(plants: Mapping[Trial, Plant]) -> Listing:
     for trial in _WITH_PAUSES:
         plant = plants[trial]
         answers = trial.answers(plant)
-        closed = (
-            answers.effluent_ammonium,
-            answers.nitrification_capacity,
-            answers.oxygen_demand,
-            answers.alkalinity_left,
-        )
+        closed = [answers.effluent_ammonium, answers.nitrification_capacity]
+        closed += [answers.oxygen_demand, answers.alkalinity_left]
         found = plant["S_NH"], plant["nitrified"], plant["oxygen"], 50 * plant["S_ALK"]
         rows.append([str(trial), trial.cycles, *(f"{a:.3g} / {b:.3g}" for a, b in zip(closed, found, strict=True))])
     header = ["Case", "Cycles a day", "Ammonium", "Nitrified", "Oxygen demand", "Alkalinity left"]

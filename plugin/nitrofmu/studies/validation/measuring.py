@@ -52,8 +52,10 @@ def measure(
     return Measurement(batch, under_air, nitrate_only, balance, nitrified_load(result), result.summary, tank)
 
 
-def run_plant(point: OperatingPoint, kinetics: str, settings: Mapping[str, float], days: float) -> Result:
-    keys: dict[str, Any] = {"plant": point.layout, "models": KINETICS[kinetics], "interval": "4 min"}
+def run_plant(
+    point: OperatingPoint, kinetics: str, settings: Mapping[str, float], days: float, interval: str = "4 min"
+) -> Result:
+    keys: dict[str, Any] = {"plant": point.layout, "models": KINETICS[kinetics], "interval": interval}
     if kinetics != ASM1:
         keys["influent"] = {"fractions": {"S_UREA": _UREA_SHARE, "S_NH": _AMMONIUM_SHARE - _UREA_SHARE}}
     layout = load_scenario(keys, days=days)

@@ -126,7 +126,9 @@ def _nitrite_gone(course: Course) -> float:
 def _store(runs: Mapping[Any, Course]) -> list[Check]:
     starved, fed = runs["starved", 8, 250], runs["paper", 8, 250]
     filled = 24 * starved["days"][np.argmax(starved["X_NST"] >= 0.95 * starved["X_NST"].max())]
-    first_hour = {pH: np.interp(1 / 24, *map(runs["starved", pH, 250].get, ("days", "X_NST"))) for pH in (6.5, 7, 8)}
+    by_ph = {pH: runs["starved", pH, 250] for pH in (6.5, 7, 8)}
+    first_hour = {pH: np.interp(1 / 24, course["days"], course["X_NST"]) for pH, course in by_ph.items()}
+    stores = {dose: max(runs["starved", 8, dose]["X_NST"] / runs["starved", 8, dose]["X_AOB"]) for dose in (250, 750)}
     order = ", ".join(f"{pH:g}" for pH in sorted(first_hour, key=first_hour.__getitem__))
     direction = "fills" if starved["X_NST"][1] > 0 else "goes negative"
     ceiling = "Eq. 11 fills the store in proportion to the ammonium, with no ceiling. A run that passes it is warned."
@@ -142,9 +144,8 @@ def _store(runs: Mapping[Any, Course]) -> list[Check]:
         ),
         below("Starved cells give no more nitrate than was dosed", 250, starved["S_NO3"][-1], _NITROGEN, "rebuilt"),
         *(
-            near(f"Largest store at {dose} mg N/L", 8.51, 100 * share.max(), 10, "%", "published").discrepancy(ceiling)
-            for dose in (250, 750)
-            for share in [runs["starved", 8, dose]["X_NST"] / runs["starved", 8, dose]["X_AOB"]]
+            near(f"Largest store at {dose} mg N/L", 8.51, 100 * share, 10, "%", "published").discrepancy(ceiling)
+            for dose, share in stores.items()
         ),
         same("An empty store, by Eq. 11 as printed", "goes negative", direction, "published").discrepancy(
             "Eq. 11 is printed with a leading minus, which makes the store run away. The model drops it."
@@ -158,7 +159,7 @@ def _pure_cultures(runs: Mapping[Any, Course]) -> list[Check]:
     mu_1, mu_2, mu_richest = (_specific(course, "X_NOB", "X_NOB") for course in (without, rich, richest))
     q_1, q_2, q_richest = (_specific(course, "S_NO3", "X_NOB") for course in (without, rich, richest))
     mu_aob, q_aob = _specific(aob, "X_AOB", "X_AOB"), _specific(aob, "S_NO2", "X_AOB")
-    faster = np.mean([mu_1 / mu_aob, mu_2 / mu_aob, q_1 / q_aob, q_2 / q_aob])
+    faster = ((mu_1 + mu_2) / mu_aob + (q_1 + q_2) / q_aob) / 4
     in_cells = -(_specific(without, "S_NO2", "X_NOB") + q_1) / mu_1
     return [
         near("AOB growth, with no inhibition by pH", 0.091, mu_aob, 7, "1/d", "published"),

@@ -74,7 +74,7 @@ def _own_plants(request: Request, listed: PlantList) -> Findings:
     pairs = {name: np.array(rates, dtype=float).T for name, rates in predictions.items() if rates}
     findings.checks += [check for name, rates in pairs.items() for check in bias_and_error(name, *rates)]
     ends = np.array([0, max(rates.max() for rates in pairs.values())])
-    curves = [Curve(name, *rates, points=True, colour=index) for index, (name, rates) in enumerate(pairs.items())]
+    curves = [_points(name, rates, index) for index, (name, rates) in enumerate(pairs.items())]
     curves.append(Curve("Equal", ends, ends, colour=7, dashed=True))
     findings.plots.append(Plot("Predicted against measured", ("Measured", RATE), ("Predicted", RATE), curves))
     return findings
@@ -187,11 +187,15 @@ def _by_load(title: str, points: Sequence[OperatingPoint], runs: dict[str, Runs]
     series["Balance, asm1"] = [(point.load, found.balance) for point, found in runs[ASM1] if point in points]
     series["Measured"] = [(point.load, point.measured) for point in points if point.measured is not None]
     curves = [
-        Curve(name, *np.array(values).T, points=True, colour=colour)
+        _points(name, np.array(values).T, colour)
         for (name, values), colour in zip(series.items(), (0, 1, 2, 4, 6), strict=True)
         if values
     ]
     return Plot(title, ("Nitrogen load, Bv(N)", LOAD), ("Nitrification rate", RATE), curves + more)
+
+
+def _points(name: str, x_and_y: np.ndarray, colour: int) -> Curve:
+    return Curve(name, x_and_y[0], x_and_y[1], points=True, colour=colour)
 
 
 def _reported_curves() -> list[Curve]:

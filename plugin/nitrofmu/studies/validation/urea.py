@@ -173,7 +173,7 @@ def _independent(course: Course, slope: float) -> list[Check]:
         ("highest Hp", 0.932, protons.max(), 0.001, "meq/L"),
         ("BODst per g N", 4.30, slope, 0.01, "g O2/g N"),
     ]
-    return [within(f"Independent integration: {name}", *values, "rebuilt") for name, *values in figures]
+    return [within(f"Independent integration: {figure[0]}", *figure[1:], "rebuilt") for figure in figures]
 
 
 def _plots(doses: Mapping[int, Course], blank: Course) -> list[Plot]:
