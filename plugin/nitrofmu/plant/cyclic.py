@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import casadi as ca
 import numpy as np
@@ -15,10 +15,14 @@ from nitrofmu.solver.kernels import interpreted
 from nitrofmu.solver.stepper import FIRST_STEP, StepFailure, Stepper
 from nitrofmu.solver.system import System
 
-SETTLING_DAYS = 60
 _SAMPLES = 288  # a day, for the map's Jacobian
 _CLOSE = 2e-4  # relative distance left to the cyclic state
 _MOST_DAYS = 40
+_SLUDGE = 100.0  # g/m3; only the solids are seeded above this
+_UNPROBED_DAYS = 10  # a search that takes longer is near the edge of washout
+_SLOW, _PROBE = 0.985, 3e-3  # what a day leaves of a slow mode; the relative size of a push along it
+_SPELL, _FEWEST_SPELLS, _MOST_SPELLS = 20, 3, 50  # of settling; a spell is in days
+_DRIFT = 0.01  # from one spell to the next, in a plant that has settled
 
 # From the settings, the starts and a number of samples to the dynamic states and discretes at each, over one day.
 Day = Callable[[list[float], np.ndarray, int], np.ndarray]
@@ -27,7 +31,8 @@ Day = Callable[[list[float], np.ndarray, int], np.ndarray]
 @dataclass(frozen=True)
 class Cycle:
     state: np.ndarray  # dynamic states, then discretes
-    repeats: bool
+    settling_days: int = 0  # where the days do not repeat
+    drifting: bool = False
 
 
 def interpreted_day(system: System) -> Day:
@@ -56,7 +61,7 @@ def cyclic_state(plant: Plant, values: Mapping[str, float], day: Day) -> Cycle:
     try:
         x = steady_state(plant, values)
         # The averaged plant may lose organisms that the real one keeps.
-        x = np.where(seed > 100, np.maximum(x, 0.02 * seed), x)
+        x = np.where(seed > _SLUDGE, np.maximum(x, 0.02 * seed), x)
     except SimulationError:
         x = seed
     clocks = np.array([0.0] * count + [float(item.clock) for item in system.discretes])
@@ -65,16 +70,29 @@ def cyclic_state(plant: Plant, values: Mapping[str, float], day: Day) -> Cycle:
     try:
         state = day(settings, state, 1)[-1] - clocks
         found = _shoot(plant, settings, state, clocks, day) if _runs_by_the_clock(plant, values) else None
-        if found is None:
-            for _ in range(SETTLING_DAYS):
-                state = day(settings, state, 1)[-1] - clocks
+        cycle = _settle(settings, state, clocks, day, seed) if found is None else Cycle(found)
     except SimulationError as failure:
         raise SimulationError(f"No daily cycle was found to start from. {failure}") from None
-    state = state if found is None else found
     # Each run draws the same noise, however many days the search took.
     fresh = [count + index for index, item in enumerate(system.discretes) if item.chance]
-    state[fresh] = 0.0
-    return Cycle(state, found is not None)
+    cycle.state[fresh] = 0.0
+    return cycle
+
+
+def _settle(settings: list[float], state: np.ndarray, clocks: np.ndarray, day: Day, seed: np.ndarray) -> Cycle:
+    """Until the sludge changes little from one spell to the next, beyond its scatter from day to day."""
+    sludge, before = np.flatnonzero(seed > _SLUDGE), np.inf
+    for spell in range(1, _MOST_SPELLS + 1):
+        midnights = []
+        for _ in range(_SPELL):
+            state = day(settings, state, 1)[-1] - clocks
+            midnights.append(state[sludge])
+        mean, scatter = np.mean(midnights, axis=0), np.diff(midnights, axis=0).std(axis=0)
+        allowed = _DRIFT * (np.abs(mean) + _DRIFT * seed[sludge]) + scatter
+        if spell >= _FEWEST_SPELLS and (np.abs(mean - before) <= allowed).all():
+            return Cycle(state, spell * _SPELL)
+        before = mean
+    return Cycle(state, _MOST_SPELLS * _SPELL, drifting=True)
 
 
 def _runs_by_the_clock(plant: Plant, values: Mapping[str, float]) -> bool:
@@ -88,12 +106,17 @@ def _shoot(plant: Plant, settings: list[float], state: np.ndarray, clocks: np.nd
     count, guarded = len(system.dynamic), len(system.guarded)
     nominal = np.array([item.nominal for item in system.dynamic])
     distance, inverse, stable = np.inf, np.eye(count), False
-    for _ in range(_MOST_DAYS):
+    for tried in range(_MOST_DAYS):
         rows = day(settings, state, _SAMPLES)
         end = rows[-1] - clocks
         gap, size = (end - state)[:count], nominal + np.abs(end[:count])
         if not stable or np.max(np.abs(inverse @ gap) / size) > 0.3 * distance:
-            inverse, stable = _newton_matrix(plant, settings, rows)
+            monodromy = _monodromy(plant, settings, rows)
+            if not np.isfinite(monodromy).all():
+                return None
+            if tried >= _UNPROBED_DAYS:
+                monodromy = _probed(monodromy, partial(day, settings), state, rows[-1], size, guarded)
+            inverse, stable = _newton_matrix(monodromy)
         step = inverse @ gap
         distance = float(np.max(np.abs(step) / size))
         if not np.isfinite(distance):
@@ -106,15 +129,40 @@ def _shoot(plant: Plant, settings: list[float], state: np.ndarray, clocks: np.nd
     return None
 
 
-def _newton_matrix(plant: Plant, settings: list[float], rows: np.ndarray) -> tuple[np.ndarray, bool]:
-    """(I - M)^-1 for the day's approximate Jacobian M. If something grows, a shift makes the step follow it upwards."""
+def _monodromy(plant: Plant, settings: list[float], rows: np.ndarray) -> np.ndarray:
+    """The day's approximate Jacobian."""
     equations, count = _linearised(plant), len(plant.system.dynamic)
     monodromy, span = np.eye(count), 1 / len(rows)
     for sample, row in enumerate(rows, 1):
         equations.evaluate(row[:count], sample * span, settings, row[count:])
         monodromy = equations.solve(span, monodromy / span)
-    if not np.isfinite(monodromy).all():
-        return monodromy, False
+    return monodromy
+
+
+def _probed(
+    monodromy: np.ndarray,
+    day: Callable[[np.ndarray, int], np.ndarray],
+    state: np.ndarray,
+    end: np.ndarray,
+    size: np.ndarray,
+    guarded: int,
+) -> np.ndarray:
+    """Corrected by a trial day along each slow mode, whose net growth is smaller than the approximation's error."""
+    count = len(size)
+    values, modes = np.linalg.eig(monodromy)
+    duals = np.linalg.pinv(modes).real
+    for index in np.flatnonzero((values.real > _SLOW) & (values.imag == 0)):
+        mode, pushed = modes[:, index].real, state.copy()
+        pushed[:count] += _PROBE * mode / max(mode / size, key=abs)
+        pushed[:guarded] = np.maximum(pushed[:guarded], 0.0)
+        push, answer = (pushed - state)[:count], (day(pushed, _SAMPLES)[-1] - end)[:count]
+        monodromy = monodromy + np.outer(answer - monodromy @ push, duals[index]) / (duals[index] @ push)
+    return monodromy
+
+
+def _newton_matrix(monodromy: np.ndarray) -> tuple[np.ndarray, bool]:
+    """(I - M)^-1, and whether nothing grows. If something does, a shift makes the step follow it upwards."""
+    count = len(monodromy)
     growth = float(np.linalg.eigvals(monodromy).real.max()) - 1
     return np.linalg.inv((1 + 1e-6 + 1.25 * max(growth, 0.0)) * np.eye(count) - monodromy), growth < 1e-6
 

@@ -2,7 +2,7 @@
 
 from statistics import fmean
 
-from nitrofmu.plant.cyclic import SETTLING_DAYS, Day, cyclic_state, interpreted_day
+from nitrofmu.plant.cyclic import Day, cyclic_state, interpreted_day
 from nitrofmu.plant.scenario import Scenario
 from nitrofmu.plant.settling import settled_lags
 from nitrofmu.plant.steady import steady_state
@@ -20,9 +20,10 @@ def starting_state(scenario: Scenario, day: Day | None = None) -> tuple[dict[str
     elif scenario.start == "cyclic":
         cycle = cyclic_state(plant, scenario.start_values(), day or interpreted_day(system))
         state = dict(zip(names, cycle.state.tolist(), strict=True))
-        if not cycle.repeats:
+        if cycle.settling_days:
             notes.append(
-                f"No two days of this plant are quite alike, so it starts from {SETTLING_DAYS} days of settling."
+                f"No two days of this plant are quite alike, so it starts from {cycle.settling_days} days of settling."
+                + " Its sludge was still changing then." * cycle.drifting
             )
     if scenario.start != "given" and scenario.influent is not None and scenario.influent.series is not None:
         source = "the table's flow-weighted mean" if scenario.start_on_table else "the plant's own constant influent"
