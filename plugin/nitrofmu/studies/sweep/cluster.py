@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+import threading
 import time
 import uuid
 from collections.abc import Iterator
@@ -9,13 +10,13 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
-from distributed import Client, KilledWorker, Reschedule, WorkerPlugin, get_worker, wait
+from distributed import Client, KilledWorker, Reschedule, WorkerPlugin, get_worker
 
 from nitrofmu.files.errors import InputError, NitrofmuError, Place, SimulationError
 from nitrofmu.studies.sweep.crew import Crew, Dismissed
 from nitrofmu.studies.sweep.messages import Case, Outcome, Parcel
 
-PATIENCE = 1800.0  # seconds with no worker at all; a batch system's queue can take minutes to give one
+_PATIENCE = 1800.0  # seconds with no worker at all; a batch system's queue can take minutes to give one
 _CONNECT_SECONDS = 10
 _LOOK_SECONDS = 1.0
 _log = logging.getLogger(__name__)
@@ -57,15 +58,18 @@ class ClusterPool:
 
     def _outcomes(self, cases: Iterator[Case]) -> Iterator[list[Outcome]]:
         running: dict[Any, int] = {}
+        news = threading.Event()  # Dask's own `wait` needs a default client, which is the user's to choose
         for threads in self._capacities():
             for case in itertools.islice(cases, max(3 * threads + 1 - len(running), 0)):
-                key = f"{self._name}-{case.number}"
-                running[self._client.submit(_run, self._name, case, key=key)] = case.number
+                future = self._client.submit(_run, self._name, case, key=f"{self._name}-{case.number}")
+                future.add_done_callback(lambda _: news.set())
+                running[future] = case.number
             if not running:
                 return
-            with suppress(TimeoutError):
-                wait(list(running), timeout=_LOOK_SECONDS, return_when="FIRST_COMPLETED")
-            yield [_outcome(future, running.pop(future)) for future in list(running) if future.done()]
+            news.wait(_LOOK_SECONDS)
+            news.clear()
+            for future in [future for future in running if future.status in ("finished", "error", "cancelled")]:
+                yield [_outcome(future, running.pop(future))]
 
     def _capacities(self) -> Iterator[int]:
         """The cluster's threads as workers come and go, without end."""
@@ -77,8 +81,8 @@ class ClusterPool:
                 threads, looked = sum(self._client.nthreads().values()), now
             if threads:
                 staffed, told = now, False
-            elif now - staffed > PATIENCE:
-                raise SimulationError(f"The Dask cluster at {self._address} had no worker for {PATIENCE:g} s.")
+            elif now - staffed > _PATIENCE:
+                raise SimulationError(f"The Dask cluster at {self._address} had no worker for {_PATIENCE:g} s.")
             elif not told:
                 _log.warning("Waiting for a worker to join the Dask cluster at %s.", self._address)
                 told = True
