@@ -134,10 +134,12 @@ def test_a_native_fmu_follows_its_closed_form_and_continues(tmp_path, fmi):
     first = nitrofmu.run(scenario, out=tmp_path / "first")
     table = pd.concat([first.table[:-1], nitrofmu.run(scenario, resume=tmp_path / "first").table[1:]])
     assert table["own.output"].to_numpy() == pytest.approx(30 - 10 * 0.1 ** (np.arange(92) / 30), abs=5e-3)
+    with pytest.raises(SimulationError, match=r"status 'error'(?s:.*)minimum is above its maximum"):
+        nitrofmu.run(scenario, set={"own.minimum": 5, "own.maximum": 1})
 
-    looped = flowing({"own": unit | {"inputs": {"measured": "tank.kla"}}})
+    misfit = flowing({"own": unit | {"inputs": {"measured": "tank.kla"}}})
     with pytest.raises(InputError, match=r"'own\.measured' does not fit 'tank\.kla': '1/d' does not convert"):
-        load_scenario(looped)
+        load_scenario(misfit)
 
 
 @pytest.mark.parametrize(
@@ -171,7 +173,7 @@ def test_a_library_that_a_python_fmu_lacks_is_named(strict, tmp_path):
     file = rewritten(strict, tmp_path / "needy.fmu", keep=lambda name: name != "resources/slave.py")
     with zipfile.ZipFile(file, "a") as archive:
         archive.writestr("resources/slave.py", "import its_own_library\n" + STRICT)
-    with pytest.raises(SimulationError, match="failed at day 0(?s:.*)No module named 'its_own_library'"):
+    with pytest.raises(SimulationError, match=r"failed at day 0(?s:.*)No module named 'its_own_library'"):
         nitrofmu.run(controlled(file))
 
 

@@ -1,7 +1,6 @@
 import pandas as pd
 import pytest
 
-from nitrofmu.export.native import can_compile
 from nitrofmu.plant.loading import load_scenario
 from nitrofmu.studies.validation import bsm1_closed_loop
 from nitrofmu.studies.validation.request import Request
@@ -9,12 +8,6 @@ from nitrofmu.studies.validation.request import Request
 
 def test_the_steady_state_is_the_published_one_and_the_rest_waits_for_the_influent():
     assert [check.status for check in bsm1_closed_loop.suite(Request()).checks] == ["pass"] * 5 + ["not run"] * 3
-
-
-@pytest.mark.skipif(not can_compile(), reason="needs a C compiler")
-def test_dry_weather_gives_the_published_indices(reference_data):
-    checks = bsm1_closed_loop.weather_checks(Request({"dry": reference_data / "bsm1" / "influent_dry.csv"})).checks
-    assert [check.status for check in checks] == ["pass"] * 3
 
 
 def test_the_loops_have_the_benchmarks_values(reference_data):

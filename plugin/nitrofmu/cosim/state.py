@@ -64,8 +64,8 @@ def read_state(source: State | PathLike) -> State:
     place = Place(str(path))
     if not isinstance(data, dict) or data.get("kind") != "state":
         raise InputError("is not a state file", place, _CURE)
-    if data.get("format") != FORMAT:
-        raise InputError(f"format {data.get('format')} is not known", place, "A higher number needs a newer nitrofmu.")
+    if (version := _numbers({"format": data.get("format")}, "format", place)["format"]) != FORMAT:
+        raise InputError(f"format {version:g} is not known", place, "A higher number needs a newer nitrofmu.")
     states, settings, memory = (_numbers(data.get(group), group, place) for group in _GROUPS)
     time = _numbers({"time": data.get("time")}, "time", place)["time"]
     if not 0 <= time <= limits.DAYS:

@@ -111,7 +111,8 @@ class Host:
 @contextmanager
 def _python_errors_logged(log: Callable[[int, bytes], None]) -> Iterator[None]:
     """pythonfmu reports an exception as "unknown error". So trace its instantiation, then wrap its slave's methods."""
-    slaves, raised = [], []
+    slaves: list[Any] = []
+    raised: list[Any] = []
 
     def report(error: BaseException, trace: Any) -> None:
         place = traceback.extract_tb(trace)[-1]

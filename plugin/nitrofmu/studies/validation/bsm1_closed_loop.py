@@ -1,6 +1,5 @@
 """The suite `bsm1-closed-loop`: the benchmark plant with its two default loops. `benchmark.SOURCE` gives the source."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +36,7 @@ _INDICES = {"EQ": 6123.0182, "OCI": 16382.4027}
 _OTHERS = {"AE": 3698.3438, "PE": 241.0305, "SP": 2440.6057, "S_NH": 2.5392, "S_NO3": 12.4199, "TN": 16.9245}
 _METHOD = [
     "The steady state is read after a day of linked FMUs on the constant influent, with the sensors' noise off. The "
-    "protocol then runs 28 dry days with noise, and scores the last 7. Noise drawn every minute makes linked FMUs slow, "
+    "protocol then runs 28 dry days with noise, and scores the last 7. Noise every minute makes linked FMUs slow, "
     "so the protocol runs on the fused engine where there is a C compiler, and its first day runs on both engines.",
     "The noise has the benchmark's size and period, but is not its own series, so no figure can match exactly.",
     benchmark.SOURCE,
@@ -45,12 +44,7 @@ _METHOD = [
 
 
 def suite(request: Request) -> Findings:
-    findings = weather_checks(request)
-    return replace(findings, checks=steady_checks() + findings.checks)
-
-
-def weather_checks(request: Request) -> Findings:
-    findings, dry, compiles = Findings(_METHOD), request.weather.get("dry"), can_compile()
+    findings, dry, compiles = Findings(_METHOD, _steady_checks()), request.weather.get("dry"), can_compile()
     if dry is None:
         checks = [*compare("Dry weather", _INDICES, None, _DYNAMIC_PERCENT), _engines_agree(None)]
         findings.checks += [check.not_run(benchmark.missing("dry")) for check in checks]
@@ -69,7 +63,7 @@ def weather_checks(request: Request) -> Findings:
     return findings
 
 
-def steady_checks() -> list[Check]:
+def _steady_checks() -> list[Check]:
     figures = benchmark.steady_figures(_QUIET)
     tanks = [{f"tank{index + 1}.{name}": values[index] for name, values in _STEADY.items()} for index in range(5)]
     return [compare_worst("Steady state", published, figures, _STEADY_PERCENT) for published in tanks]
