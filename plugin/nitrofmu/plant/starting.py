@@ -35,7 +35,7 @@ def starting_state(scenario: Scenario, day: Day | None = None) -> tuple[dict[str
 
 
 def _with_starts(scenario: Scenario, state: dict[str, float]) -> dict[str, float]:
-    """A component's start holds in every tank. In a clarifier a solute takes it too, and a solid keeps its proportion."""
+    """A component's start holds in every tank. In a clarifier a solute takes it too; a solid keeps its proportion."""
     plant, changed = scenario.plant, dict(state)
     for component, item in plant.mixture.components.items():
         if component in scenario.starts:

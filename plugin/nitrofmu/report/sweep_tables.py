@@ -19,7 +19,7 @@ _INDEX_NOTES = {
     "A σ near µ* or above means a curved response or an interaction.",
     SOBOL: "The share of the figure's variance that a key causes alone (S1), and in all, with its interactions (ST).",
 }
-_CHOICES = {"complies": "whose means comply", "never_over": "that is never over a limit"}
+_CHOICES = {"complies": "that complies", "never_over": "that is never over a limit"}
 _USUAL = ("S_NH", "S_NO2", "S_NO3", "TN", "OUR", "aeration")
 
 
@@ -50,12 +50,14 @@ def verdicts(result: SweepResult) -> list[str]:
         return ["No case complies with every limit."]
     same = cheapest["complies"] == cheapest["never_over"]
     lines = []
-    for verdict, words in ({"complies": "that complies"} if same else _CHOICES).items():
+    for verdict, words in list(_CHOICES.items())[: 1 if same else 2]:
         if (case := cheapest[verdict]) is None:
             lines.append("Every case is over a limit at some time.")
         else:
             energy = format_number(case["figures"][AERATION_ENERGY])
             lines.append(f"Cheapest case {words}: {describe(case['values'])}, with {energy} kWh/d for aeration.")
+    if given := [key for key in result.summary["varied"] if key == "temperature" or key.startswith("influent.")]:
+        lines.append(f"That holds only at the case's own {' and '.join(given)}: it is no design for the other cases.")
     return lines
 
 
@@ -72,7 +74,11 @@ def cases(result: SweepResult, most: int) -> Table:
 def percentiles(result: SweepResult) -> Table:
     entries, figures = result.summary.get("statistics") or [], main_figures(result)
     rows = [
-        [*entry["at"].values(), title_of(result, name), *(entry["figures"][name][key] for key in ("mean", *PERCENTILES))]
+        [
+            *entry["at"].values(),
+            title_of(result, name),
+            *(entry["figures"][name][key] for key in ("mean", *PERCENTILES)),
+        ]
         for entry in entries
         for name in figures
     ]
@@ -118,7 +124,9 @@ def _grid_titles(result: SweepResult) -> list[str]:
 def _verdict(row: Mapping[Any, Any]) -> str:
     if row["status"] != OK or "complies" not in row:
         return str(row["status"])
-    return "over a limit" if not row["complies"] else "complies" if row["never_over"] else "means comply"
+    if not row["effluent.Q"] > 0:
+        return "no effluent"
+    return "over a limit" if not row["complies"] else "complies" if row["never_over"] else "complies, peak over"
 
 
 def _chance(entry: Mapping[str, float]) -> str:

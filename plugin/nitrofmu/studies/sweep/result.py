@@ -125,8 +125,8 @@ def _table(
     table = pd.DataFrame(plan.columns(index.to_numpy()) | figures, index=index)
     verdicts = {}
     if over := excesses(table, limits):
-        for verdict, kind in (("complies", "mean"), ("never_over", "peak")):
-            verdicts[verdict] = ~np.any([pair[kind] for pair in over.values()], axis=0)
+        by_mean, by_peak = (np.any([pair[kind] for pair in over.values()], axis=0) for kind in ("mean", "peak"))
+        verdicts = {"complies": ~by_mean, "never_over": ~(by_mean | by_peak)}
     table = pd.concat([table, pd.DataFrame(verdicts | texts, index=index)], axis=1)
     succeeded = texts["status"].count(OK)
     remarks = failures.lines(plan, len(numbers), " failed") + warnings.lines(plan, succeeded)
