@@ -37,16 +37,21 @@ def diagnose(problem: Problem, objective: str, optimum: Optimum, spread: Uncerta
 
 
 def poor_curves(comparisons: Sequence[Comparison]) -> Iterator[str]:
-    """A flat series has a low R² however good the model, so the error must also be large, or lie to one side."""
     several = len({item.experiment for item in comparisons}) > 1
     for held_out, verb in ((False, "follow"), (True, "predict the held-out")):
         poor = [
             f"{item.output}{f' in {item.experiment}' * several} (R² {item.r2:.2g})"
             for item in comparisons
-            if item.held_out == held_out and item.r2 < _POOR and item.rmse > 0.1 * size_of(item.measured)
+            if item.held_out == held_out and _is_poor(item)
         ]
         if poor:
             yield f"The model does not {verb} {_listed(poor)}. Check the units, the doses and the conditions."
+
+
+def _is_poor(item: Comparison) -> bool:
+    """A flat series has a low R² however good the model, so the error must also be large, and more than scatter."""
+    scatter = np.sqrt(np.sum(np.diff(item.residuals) ** 2) / (2 * len(item.time)))
+    return not item.r2 >= _POOR and item.rmse > max(0.1 * size_of(item.measured), 1.5 * scatter)
 
 
 def _undetermined(unknowns: Sequence[Unknown], idle: np.ndarray, spread: Uncertainty) -> Iterator[str]:
@@ -95,9 +100,8 @@ def _rivals(problem: Problem, optimum: Optimum, spread: Uncertainty) -> Iterator
     slack = _CHI_SQUARE * min(noise.rows_per_value for noise in spread.noise.values())
     scatter = misfit(problem, weights, best) / len(weights)
     for end in optimum.ends:
-        apart = np.any(
-            [[-1], [1]] * (end.positions - best.positions) > np.maximum(1.5 * spread.reach, _NOTABLE), axis=0
-        )
+        shift = end.positions - best.positions
+        apart = np.any(np.array([-shift, shift]) > np.maximum(1.5 * spread.reach, _NOTABLE), axis=0)
         if apart.any() and misfit(problem, weights, end) - misfit(problem, weights, best) < slack * scatter:
             values = zip(problem.unknowns, problem.values(end.positions), apart, strict=True)
             others = [f"{unknown.name} = {value:.4g}" for unknown, value, differs in values if differs]

@@ -26,13 +26,9 @@ class Noise:
     memory: float = 0.0
 
     @property
-    def neighbours(self) -> float:
-        return self.share * self.memory
-
-    @property
     def rows_per_value(self) -> float:
         """How many rows tell as much as one independent value."""
-        return 1 + 2 * self.neighbours / (1 - self.memory)
+        return min(1 + 2 * self.share * self.memory / (1 - self.memory), len(self.deviations) / len(self.series))
 
     def times(self, matrix: np.ndarray) -> np.ndarray:
         """The errors' covariance times that matrix."""
