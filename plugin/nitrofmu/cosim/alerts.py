@@ -36,7 +36,7 @@ def washout(
 ) -> list[str]:
     """Each population counts alone, as nitrite piles up once only the nitrite oxidisers are lost."""
     volumes = {tank: values[f"{tank}.volume"] for tank in plant.tanks}
-    lines, cure = [], "Raise the sludge age or the aerated time."
+    lines, cure = [], "To keep them, raise the sludge age or the aerated time."
     for name, item in plant.mixture.components.items():
         if item.nitrifier:
             held = sum(volume * columns[f"{tank}.{name}"][-1] for tank, volume in volumes.items())

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from nitrofmu.cosim.ledger import CLOSED
 from nitrofmu.report.flowsheet import draw_flowsheet
 from nitrofmu.report.page import (
     Code,
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 Summary = Mapping[str, Any]
 
-_CLOSED = 1e-6  # the relative error within which a balance counts as closed
+_DECIMALS = 5  # of a concentration: what is smaller is the solver's rounding
 _INDICES = {
     "IQ": ("Influent quality", "kg/d"),
     "EQ": ("Effluent quality", "kg/d"),
@@ -93,7 +94,12 @@ def _key_figures(result: "Result") -> KeyFigures:
     summary = result.summary
     effluent, limits = summary.get("effluent") or {}, summary.get("limits") or {}
     figures = [
-        KeyFigure(f"Effluent {NAMES[name].lower()}", effluent[name], _unit(result, name), _verdict(limits.get(name)))
+        KeyFigure(
+            f"Effluent {NAMES[name].lower()}",
+            effluent[name] and round(effluent[name], _DECIMALS),
+            _unit(result, name),
+            _verdict(limits.get(name)),
+        )
         for name in ("S_NH", "S_NO3", "TN")
         if name in effluent
     ]
@@ -111,7 +117,7 @@ def _balance_figure(summary: Summary) -> KeyFigure:
 def _closure(error: float | None) -> Mark:
     if error is None:
         return Mark(None, "not known")
-    return Mark(True, "closed") if abs(error) <= _CLOSED else Mark(False, "not closed")
+    return Mark(True, "closed") if abs(error) <= CLOSED else Mark(False, "not closed")
 
 
 def _verdict(entry: Summary | None) -> Mark | str:
@@ -192,7 +198,7 @@ def _batch_figures(result: "Result", charts: RunCharts) -> KeyFigures:
                 figures.append(KeyFigure(f"Peak {NAMES[name].lower()}", values.max(), unit, note))
             else:
                 note = f"from {format_number(values.iloc[0], 3)}"
-                figures.append(KeyFigure(f"Final {NAMES[name].lower()}", values.iloc[-1], unit, note))
+                figures.append(KeyFigure(f"Final {NAMES[name].lower()}", round(values.iloc[-1], _DECIMALS), unit, note))
     return KeyFigures([*figures, _balance_figure(result.summary)])
 
 
@@ -227,7 +233,7 @@ def _balances(summary: Summary) -> list[Piece]:
         if terms or error is not None:
             rows.append(["Relative error", format_number(error, 2), _closure(error)])
         tables.append(Table(["", f"{unit} {basis}", ""], rows, title))
-    note = Text(f"Masses are totals over the run. A balance counts as closed within a relative error of {_CLOSED:g}.")
+    note = Text(f"Masses are totals over the run. A balance counts as closed within a relative error of {CLOSED:g}.")
     return [Columns(tables), note] if any(tables) else []
 
 
