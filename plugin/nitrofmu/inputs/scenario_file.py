@@ -98,6 +98,9 @@ def _recipe(source: PathLike | Mapping[str, Any], kinds: tuple[str, ...], proble
         path = locate(source, kinds)
         name, document = path.stem, read_document(path)
     kind = kind_of(document)
+    if "experiments" in document.data:
+        cure = "Give it after the model, as in 'nitrofmu fit MODEL FILE', which also checks it."
+        raise InputError("lists the experiments of a fit", document.place(), cure)
     if kind == "parameters":
         raise InputError("is a parameter file", document.place(), "Name a scenario, and give this with --parameters.")
     if kind == "model" and not isinstance(source, Mapping):
