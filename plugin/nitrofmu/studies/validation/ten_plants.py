@@ -55,6 +55,7 @@ def _paper(request: Request) -> Findings:
     findings.checks += _solids([found for point, found in runs[ASM1] if point in plants])
     findings.plots.append(_by_load("The ten rebuilt plants", plants, runs, _reported_curves()))
     findings.plots.append(_by_load("The two pilot series", points[len(plants) :], runs, []))
+    findings.notes += _as_the_authors_did(runs)
     argument.add_to(findings, request)
     return findings
 
@@ -151,6 +152,16 @@ def _second_series(kinetics: str, runs: Runs) -> Iterator[Check]:
         loads, rates = np.array(series).T
         name = f"Second pilot series, {kinetics}: rate per load, against the measured line"
         yield near(name, MEASURED_SLOPE, loads @ rates / (loads @ loads), PERCENT, "d/h", "published")
+
+
+def _as_the_authors_did(runs: dict[str, Runs]) -> Iterator[str]:
+    for kinetics, measured in runs.items():
+        misses = [100 * (found.nitrate_only / point.equation_8() - 1) for point, found in measured]
+        if misses:
+            yield (
+                f"With air and nitrate alone, as the authors ran it, the batch test with {kinetics} lies "
+                f"{min(misses):+.0f} to {max(misses):+.0f} % from Eq. 8. The checks use oxygen, and count nitrite too."
+            )
 
 
 def _solids(measurements: Sequence[Measurement]) -> Iterator[Check]:

@@ -27,7 +27,8 @@ _METHOD = (
     "three cycles from its own cyclic state. The paper's samples are lost, so the pairs are compared with each other. "
     "Each then runs at the four sludge ages for which the text gives a measured rate: 9 at 10 d, 7.3 at 17 d, the "
     "measured line at 20 d, and 1.9 at 42 d. The last is a reading of '4.7, overestimated by 250 %' as 2.5 times the "
-    "measured rate. Read as 3.5 times, it would put every pair more than 20 % too high, in the same order."
+    "measured rate, and it alone rules out the two slow pairs. Read as 3.5 times, it would put every pair more than "
+    "20 % too high, in the same order."
 )
 
 
