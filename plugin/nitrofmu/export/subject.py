@@ -52,7 +52,7 @@ def load_subject(name: PathLike, set: Mapping[str, Any] | None = None, parameter
         if part not in ("", RATES):
             raise InputError(f"a model has no part '{part}'", place, f"Leave it out, or write '.{RATES}'.")
         model = _batch_model(scenario)
-        return Subject((rates_block if part else kinetic_block)(model), scenario, model, part)
+        return Subject((rates_block if part else kinetic_block)(model), scenario, model, part, notes=scenario.remarks)
     if part and part not in scenario.plant.parts:
         raise InputError(f"the plant has no unit '{part}'", place, suggest(part, scenario.plant.parts))
     state, notes = starting_state(scenario)
@@ -90,4 +90,5 @@ def _influent_notes(scenario: Scenario) -> list[str]:
     if series is None:
         return scenario.notes()
     default = "the table's flow-weighted means" if scenario.start_on_table else "the plant's own constant influent"
-    return [f"The table {series.source} is not built in. Feed it to the influent's inputs, which default to {default}."]
+    note = f"The table {series.source} is not built in. Feed it to the influent's inputs, which default to {default}."
+    return [*scenario.remarks, note]
