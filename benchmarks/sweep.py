@@ -3,10 +3,11 @@
     python benchmarks/sweep.py [CASES]
 
 It runs the whole command on one worker and on two, and a tenth of the cases on two for the memory. Times include the
-start and the report, but not the one compilation. It needs psutil, which the `studies` extra brings.
+start and the report, but not the one compilation. It needs Linux, and psutil, which the `studies` extra brings.
 """
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -32,17 +33,16 @@ def study(cases: int, workers: int) -> tuple[float, float, float]:
         line = [sys.executable, "-m", "nitrofmu", "sweep", "intermittent", "--days", "14", "--engine", "fused"]
         line += ["--samples", str(cases), "--workers", str(workers), "--out", folder]
         line += [word for key, values in VARY.items() for word in ("--vary", f"{key}={values}")]
-        began, main, worker = time.perf_counter(), 0, 0
+        began, worker = time.perf_counter(), 0
         process = psutil.Popen(line, stdout=subprocess.DEVNULL)
-        while process.poll() is None:
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
             with suppress(psutil.Error):
-                main = max(main, process.memory_info().rss)
                 worker = max([worker, *(child.memory_info().rss for child in process.children())])
             time.sleep(0.1)
-        seconds = time.perf_counter() - began
-        if process.returncode or json.loads(Path(folder, "sweep.json").read_text(encoding="utf-8"))["failed"]:
+        seconds, (_, status, usage) = time.perf_counter() - began, ended
+        if status or json.loads(Path(folder, "sweep.json").read_text(encoding="utf-8"))["failed"]:
             raise RuntimeError("the study or some of its cases failed, so its time means nothing")
-    return seconds, main / 1e6, worker / 1e6
+    return seconds, usage.ru_maxrss * 1024 / 1e6, worker / 1e6
 
 
 def main() -> int:

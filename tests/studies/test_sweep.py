@@ -25,7 +25,7 @@ def test_the_command_gives_what_run_gives(command, tmp_path):
     done = command("sweep", "intermittent", "--vary", "temperature=59 degF,9", "--vary", "tank.volume=2e4,-1", *fixed)
     assert done.returncode == 0, done.stderr
     assert "2 of 4 cases failed" in done.stdout
-    table = pd.read_csv(tmp_path / "out" / "sweep.csv", float_precision="round_trip")
+    table = pd.read_csv(tmp_path / "out" / "sweep.csv")
     assert table.iloc[:, :2].to_numpy().tolist() == [[15, 2e4], [15, -1], [9, 2e4], [9, -1]]
     assert list(table["status"]) == ["ok", "failed"] * 2
     assert "'tank.volume' cannot be -1" in table["failure"][1] and np.isnan(table["effluent.S_NH"][1])
