@@ -73,5 +73,5 @@ def test_the_api_page_lists_the_public_names():
     listed = re.findall(
         r"^\| `(\w+)", (ROOT / "docs" / "api.md").read_text(encoding="utf-8").split("\n## ")[1], re.MULTILINE
     )
-    assert sorted(listed) == sorted(nitrofmu.__all__)
+    assert sorted(listed) == dir(nitrofmu)
     assert all(hasattr(nitrofmu, name) for name in listed)

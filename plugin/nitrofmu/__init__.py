@@ -1,6 +1,6 @@
 """Nitrogen removal in activated sludge, as FMUs and co-simulated plants.
 
-The names in `__all__` are the public interface. Everything in the subpackages is private.
+The names that `dir` gives are the public interface. Everything in the subpackages is private.
 """
 
 import builtins
@@ -12,7 +12,7 @@ from nitrofmu.files.version import __version__
 
 if TYPE_CHECKING:
     from nitrofmu.api.build import BuildResult, build
-    from nitrofmu.api.catalog import list
+    from nitrofmu.api.catalog import list as list
     from nitrofmu.api.check import check
     from nitrofmu.api.design import design
     from nitrofmu.api.fit import fit
@@ -55,6 +55,7 @@ _HOMES: dict[str, str] = {
     "ValidationResult": "studies.validation.suites",
 }
 
+# Without `list`, which `import *` would put in the place of Python's own.
 __all__ = [
     "BuildResult",
     "FitResult",
@@ -74,7 +75,6 @@ __all__ = [
     "design",
     "fit",
     "lab",
-    "list",
     "new",
     "run",
     "show",
@@ -90,4 +90,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> builtins.list[str]:
-    return sorted(__all__)
+    return sorted([*__all__, "list"])
