@@ -9,7 +9,7 @@ import pytest
 import nitrofmu
 from nitrofmu.plant.loading import load_scenario
 from report.reading import Report
-from studies.fit_cases import UREA, urea_curves, write_table, write_urea_test
+from studies.fit_cases import SIMPLE_MODEL, UREA, urea_curves, write_table, write_urea_test
 
 
 @pytest.fixture(scope="module")
@@ -84,3 +84,22 @@ def test_a_plant_refuses_a_value_that_means_another_rate_there(tmp_path, model, 
         values = load_scenario("intermittent", parameters=tmp_path / "parameters.yaml").overrides
         assert values[f"{model}.{name}"] == pytest.approx(result.parameters[name]["value"])
         assert values["temperature"] == 10
+
+
+def test_a_users_own_model_takes_back_a_fitted_start(tmp_path):
+    (tmp_path / "simple.yaml").write_text(SIMPLE_MODEL)
+    data = write_table(tmp_path / "a.csv", **{"time (d)": [0.2, 0.4, 0.6], "NO3": [8, 9, 10]})
+    nitrofmu.fit(tmp_path / "simple.yaml", data, "start.S_NO3", out=tmp_path)
+    scenario = load_scenario(tmp_path / "simple.yaml", parameters=tmp_path / "parameters.yaml")
+    assert scenario.starts["S_NO3"] == pytest.approx(7)
+
+
+def test_a_plants_own_values_go_into_a_plant_only(tmp_path):
+    path = tmp_path / "parameters.yaml"
+    path.write_text(
+        "format: 1\nset: {asm1.mu_A: 0.6, tank5.kla: 100, temperature: 12}\n"
+        "fitted: {sets: {asm1: paper}, temperatures: [12]}\n"
+    )
+    plant, batch = (load_scenario(name, parameters=path).overrides for name in ("bsm1", "asm1"))
+    assert (plant["asm1.mu_A"], plant["tank5.kla"], plant["temperature"]) == (0.6, 100, 12)
+    assert batch == load_scenario("asm1").overrides | {"asm1.mu_A": 0.6}

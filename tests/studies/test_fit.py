@@ -155,6 +155,23 @@ def test_values_that_a_run_would_stop_for_are_named(simple, table):
     assert warned(result, "tank.S_NH falls to -20")
 
 
+def test_a_start_that_cannot_be_simulated_is_passed_over(table, tmp_path, capfd):
+    """Growth at k X^2 runs to infinity at day 1 / k, so the first guess fails."""
+    (tmp_path / "runaway.yaml").write_text("""
+format: 1
+components: {X_BH: {nitrogen: 0}, S_S: }
+processes: {growth: {rate: k * X_BH^2, stoichiometry: {X_BH: 1, S_S: -1}}}
+parameters: {k: 1.1}
+batch: {start: {X_BH: 1, S_S: 100}, days: 1}
+""")
+    data = table(X_BH=1 / (1 - 0.8 * DAYS))
+    result = nitrofmu.fit(tmp_path / "runaway.yaml", data, "k", starts=3)
+    assert values(result)["k"] == pytest.approx(0.8) and result.summary["search"]["starts_failed"] == 2
+    with pytest.raises(nitrofmu.SimulationError, match="cannot be simulated from any start"):
+        nitrofmu.fit(tmp_path / "runaway.yaml", data, "k", starts=1)
+    assert capfd.readouterr() == ("", "")
+
+
 def test_a_search_that_stops_early_says_so_and_writes_no_parameters(tmp_path, monkeypatch):
     monkeypatch.setattr(search, "MOST_TRIALS", -28)
     data = write_urea_test(tmp_path / "a.csv")

@@ -26,7 +26,7 @@ def run_scenario(
         runner.start() if resume is None else runner.resume(resume)
         begin = runner.time
         try:
-            with _interrupts_between_rows() as pressed:
+            with held_interrupts() as pressed:
 
                 def on_row(time: float) -> None:
                     if pressed:
@@ -43,8 +43,8 @@ def run_scenario(
 
 
 @contextmanager
-def _interrupts_between_rows() -> Iterator[list[int]]:
-    """Ctrl-C inside a Python FMU would reach us as the FMU's failure. A second one is not held back."""
+def held_interrupts() -> Iterator[list[int]]:
+    """Ctrl-C inside a Python FMU or a solver would reach us as its failure. A second one is not held back."""
     pressed: list[int] = []
     if threading.current_thread() is not threading.main_thread() or (
         signal.getsignal(signal.SIGINT) is not signal.default_int_handler

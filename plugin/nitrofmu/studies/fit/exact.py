@@ -10,6 +10,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
+from nitrofmu.cosim.running import held_interrupts
 from nitrofmu.files.errors import SimulationError
 from nitrofmu.inputs.events import change_times, value_at
 from nitrofmu.model.block import TIME, column
@@ -58,15 +59,15 @@ class ExactSimulator:
     def _run(self, values: np.ndarray, sensitive: bool) -> np.ndarray:
         if sensitive not in self._calls:
             self._calls[sensitive] = Buffered(self._course(sensitive))
-        try:
-            # CasADi prints its inputs when a trial fails.
-            with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+        # CasADi prints its inputs when a trial fails.
+        with held_interrupts() as pressed, redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+            try:
                 (flat,) = self._calls[sensitive](values)
-        except RuntimeError as error:
-            if "KeyboardInterrupt" in str(error):
-                raise KeyboardInterrupt from None
-            code = re.search(r"CV_\w+", str(error))
-            raise SimulationError(f"the integrator stopped ({code[0] if code else 'no reason given'}).") from None
+            except RuntimeError as error:
+                if pressed:
+                    raise KeyboardInterrupt from None
+                code = re.search(r"CV_\w+", str(error))
+                raise SimulationError(f"the integrator stopped ({code[0] if code else 'no reason given'}).") from None
         if not np.isfinite(flat).all():
             raise SimulationError("the equations give no finite number.")
         return flat.reshape(len(self._times), -1, len(self._variables)).copy()

@@ -1,13 +1,14 @@
 """What a fit estimates: each unknown's key, its first guess, its bounds and the scale on which it is sought."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from nitrofmu.files.errors import InputError, Place, raise_all, suggest
 from nitrofmu.inputs.scenario_file import Setting
-from nitrofmu.model.block import Variable
+from nitrofmu.model.block import POSITIVE, Variable
 from nitrofmu.model.units import quantity
 from nitrofmu.plant.scenario import START, TEMPERATURE, Scenario
 from nitrofmu.plant.starting import starting_state
@@ -15,6 +16,7 @@ from nitrofmu.studies.fit.experiments import Experiment
 
 MOST_UNKNOWNS = 100
 REACH = 1e4  # how many times above or below its first guess an unknown is sought, unless it has bounds
+_BARE = r"^[-+]?[\d.]+([eE][-+]?\d+)?"
 _FIRST_LAG = 0.02  # of the experiment's length
 
 
@@ -88,8 +90,10 @@ def _unknown(
     first = sources[0]
     key, variable = _variable(first.scenario, asked)
     low, high = _bounds(variable, bounds, Place(f"--bounds {name}"))
-    stated = {_stated(item.scenario, *_variable(item.scenario, asked)) for item in users}
-    if key.startswith(START) and len(stated) > 1 and all(item.scenario.start == "given" for item in users):
+    for item in users:
+        if _variable(item.scenario, asked)[0] != key:
+            raise InputError(f"'{name}' means another value in '{item.name}'", asked.place, f"Write '{key}'.")
+    if len({_given(item.scenario, key) for item in users}) > 1:
         cure = "List it under 'estimate' in each experiment, which gives each a value of its own."
         raise InputError(f"the experiments state different values of '{name}'", asked.place, cure)
     guess, measured = _stated(first.scenario, key, variable), _first_measured(first, variable.name)
@@ -106,7 +110,7 @@ def _unknown(
             guess = min(lag if variable.unit == "d" and lag else 1.0, high / 2)
             notes.append(f"{name} is 0, so the search starts from {guess:.3g}. Give another first guess with --set.")
         guess = min(max(guess, low), high)
-        low, high = low or guess / REACH, high if math.isfinite(high) else guess * REACH
+        low, high = low if low > POSITIVE else guess / REACH, high if math.isfinite(high) else guess * REACH
     guess = min(max(guess, low), high)
     scope = frozenset(item.name for item in users)
     return Unknown(name, key, variable.unit, variable.description, guess, low, high, size, scope)
@@ -133,10 +137,14 @@ def _variable(scenario: Scenario, asked: Setting) -> tuple[str, Variable]:
     return variable.name, variable
 
 
+def _given(scenario: Scenario, key: str) -> float | None:
+    return scenario.starts.get(key.removeprefix(START)) if key.startswith(START) else scenario.overrides.get(key)
+
+
 def _stated(scenario: Scenario, key: str, variable: Variable) -> float:
     if not key.startswith(START):
         return scenario.mean_values()[key]
-    given = scenario.starts.get(key.removeprefix(START))
+    given = _given(scenario, key)
     return starting_state(scenario)[0][variable.name] if given is None else given
 
 
@@ -157,8 +165,8 @@ def _bounds(variable: Variable, given: Any, place: Place) -> tuple[float, float]
     ends = [end.strip() or None for end in given.split("..")] if isinstance(given, str) else given
     if not isinstance(ends, list | tuple) or len(ends) != 2 or "..." in str(given):
         raise InputError(f"'{given}' is not a range", place, "Write LOW..HIGH, such as 0.1..2, or (0.1, 2) in Python.")
-    if isinstance(given, str) and ends[0] and (unit := (ends[1] or "").partition(" ")[2]) and " " not in ends[0]:
-        ends = [f"{ends[0]} {unit}", ends[1]]  # as in 0.01..0.2 1/min
+    if isinstance(given, str) and all(ends) and re.fullmatch(_BARE, ends[0]):
+        ends = [f"{ends[0]} {re.sub(_BARE, '', ends[1], count=1)}", ends[1]]  # as in 0.01..0.2 1/min
     low, high = (
         limit if end is None or end in (math.inf, -math.inf) else quantity(end, variable.unit, place)
         for end, limit in zip(ends, own, strict=True)
