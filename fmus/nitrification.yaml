@@ -316,7 +316,7 @@ sets:
       Y_AOB: {value: 0.18, source: Hiatt and Grady 2008}
       K_O_AOB: {value: 0.6, source: Hiatt and Grady 2008}
       K_O_NOB: {value: 1.2, source: Hiatt and Grady 2008}
-      K_S_NO2: {value: 0.45, basis: rebuilt, source: Hiatt and Grady's K_FNA as total nitrite at pH 7 and 25 degC}
+      K_S_NO2: {value: 0.017, basis: rebuilt, source: ASMG1's K_FNA as total nitrite at its pH 7 and 15 degC}
       i_XB: {value: 0.08, source: BSM1}
       K_ALK: {value: 0.02, basis: assumed, source: "small, so that it acts only as alkalinity runs out"}
       theta_K_a: {value: 1.076, basis: assumed, source: ammonium's pK of 9.25 at 25 degC and 9.73 at 10 degC}

@@ -1,5 +1,6 @@
 # An extended-aeration plant for about 80,000 people, sized for BSM1's load in winter. It is no real plant: every size
-# and setting is assumed. The nitrogen load is 46 g/(m3 d), within the range of the ten-plant paper.
+# and setting is assumed. The nitrogen load of 42 g/(m3 d), the sludge age and the DO are within the range of the
+# ten-plant paper. The limits are BSM1's.
 format: 1
 description: A municipal plant at 10 °C with one intermittently aerated tank.
 
@@ -29,7 +30,7 @@ influent:
 units:
   tank:
     type: tank
-    volume: 22000 m3
+    volume: 24000 m3
   clarifier:
     type: ideal_clarifier
     volume: 7000 m3
@@ -38,17 +39,17 @@ units:
     type: aeration
     drives: tank
     cycles: 8 1/d
-    aerated_fraction: 0.62
-    setpoint: 2 g/m3
-    kla: 120 1/d
+    aerated_fraction: 0.52
+    setpoint: 3 g/m3
+    kla: 150 1/d
   wastage:
     type: sludge_age
     drives: clarifier.waste_flow
-    target: 40 d
+    target: 45 d
 
 pipes:
   - influent -> tank -> clarifier -> effluent
   - clarifier.underflow -> tank
   - clarifier.waste -> waste
 
-limits: {S_NH: 4, TN: 15, TSS: 30, COD: 100, BOD5: 10}
+limits: {S_NH: 4, TN: 18, TSS: 30, COD: 100, BOD5: 10}
