@@ -11,7 +11,9 @@ import typer
 from nitrofmu.files.errors import InputError, Place
 from nitrofmu.files.output import fresh_folder
 
-Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder to write to. Default: a new one in results/.")]
+Out = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="Folder to write to. Default: a new one in results/.")
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a value, such as 'temperature=12 degC'. Repeatable."),
@@ -24,7 +26,9 @@ def pairs(entries: Iterable[str] | None, option: str = "--set") -> dict[str, str
     for entry in entries or []:
         key, mark, value = (part.strip() for part in entry.partition("="))
         if not (key and mark and value):
-            raise InputError(f"'{entry}' is not KEY=VALUE", Place(option), f"Write {option} KEY=VALUE, with no space at '='.")
+            raise InputError(
+                f"'{entry}' is not KEY=VALUE", Place(option), f"Write {option} KEY=VALUE, with no space at '='."
+            )
         if key in found:
             raise InputError(f"'{key}' is given twice", Place(option), "Keep one of the two.")
         found[key] = value

@@ -30,9 +30,8 @@ _PURE_OXYGEN = {"tank.S_O_sat": 50.0, "start.S_O": 50.0}
 class Measurement:
     """Rates are in g N/(m3 h), at the plant's DO and with ammonium to spare, as those of Eq. 8 are."""
 
-    batch: float
-    under_air: float  # the batch test with air in place of oxygen
-    nitrate_only: float  # the same, had the nitrite not been counted
+    as_published: float  # the authors' batch test: under air, by the slope of nitrate
+    batch: float  # the same under oxygen, and counting nitrite
     balance: float
     nitrified_load: float
     summary: dict[str, Any] = field(repr=False)
@@ -47,9 +46,9 @@ def measure(
     tank = vessel(result)
     beaker = _beaker(point, kinetics, settings or {}, result)
     batch, _ = _batch_rates(point, beaker.overridden(given_settings(_PURE_OXYGEN)))
-    under_air, nitrate_only = _batch_rates(point, beaker)
+    _, as_published = _batch_rates(point, beaker)
     balance = _balance(point, result, tank)
-    return Measurement(batch, under_air, nitrate_only, balance, nitrified_load(result), result.summary, tank)
+    return Measurement(as_published, batch, balance, nitrified_load(result), result.summary, tank)
 
 
 def run_plant(

@@ -28,10 +28,10 @@ _METHOD = [
     "the four kinetic FMUs (urea, starvation, nitrification, denitrification) and carbon. All use their plant sets, "
     "whose nitrifiers have the paper's growth and decay rates. So this shows that the models carry the paper's result; "
     "only measured rates can test the result itself.",
-    "The batch test gives the tank's sludge 30 g N/m3 of ammonium, and takes the slope of nitrate with nitrite from "
-    "seven samples in an hour. It runs under pure oxygen, so that oxygen limits nothing. The authors used air and "
-    "counted nitrate alone: the table shows what each of those would give. The balance is Eq. 2 on a day's composite "
-    "samples, over the hours with oxygen in the tank. Monod's terms, with the paper's constants, bring both to the "
+    "The authors' batch test gives the tank's sludge 30 g N/m3 of ammonium under air, and takes the slope of nitrate "
+    "from seven samples in an hour. The other batch test counts nitrite too, and runs under pure oxygen, so that it "
+    "shows the ammonia oxidisers with nothing to limit them. The balance is Eq. 2 on a day's composite "
+    "samples, over the hours with oxygen in the tank. Monod's terms, with the paper's constants, bring each to the "
     "rate that Eq. 8 gives: at the plant's DO, with ammonium to spare.",
     "The simulated rates lie under Eq. 8 because the models take more nitrogen into sludge, and leave more in the "
     "effluent, than its λ allows. With the plant's own nitrified load in place of λ Bv(N), that gap closes.",
@@ -55,7 +55,6 @@ def _paper(request: Request) -> Findings:
     findings.checks += _solids([found for point, found in runs[ASM1] if point in plants])
     findings.plots.append(_by_load("The ten rebuilt plants", plants, runs, _reported_curves()))
     findings.plots.append(_by_load("The two pilot series", points[len(plants) :], runs, []))
-    findings.notes += _as_the_authors_did(runs)
     argument.add_to(findings, request)
     return findings
 
@@ -126,13 +125,15 @@ def _label(point: OperatingPoint, kinetics: str) -> str:
 
 def _against_equation_8(label: str, point: OperatingPoint, found: Measurement) -> list[Check]:
     expected, own = point.equation_8(), point.equation_8(found.nitrified_load)
-    batch = near(f"{label}: batch test against Eq. 8", expected, found.batch, PERCENT, RATE, "rebuilt")
-    balance = near(f"{label}: balance against Eq. 8", expected, found.balance, PERCENT, RATE, "rebuilt")
+    rates = {"the authors' batch test": found.as_published, "batch test": found.batch, "balance": found.balance}
+    checks = [
+        near(f"{label}: {way} against Eq. 8", expected, rate, PERCENT, RATE, "rebuilt") for way, rate in rates.items()
+    ]
     on_own = near(f"{label}: batch test, Eq. 8 on its own load", own, found.batch, _OWN_LOAD_PERCENT, RATE, "rebuilt")
     if found.summary["effluent"]["S_NH"] <= _FULL_NITRIFICATION:
-        return [batch, balance, on_own]
+        return [*checks, on_own]
     reason = f"Eq. 8 is for a plant that nitrifies fully, and this one leaves over {_FULL_NITRIFICATION:g} g N/m3."
-    return [check.discrepancy(reason) for check in (batch, balance, on_own)]
+    return [check.discrepancy(reason) for check in (*checks, on_own)]
 
 
 def _against_reported(point: OperatingPoint, kinetics: str, found: Measurement) -> Check:
@@ -154,16 +155,6 @@ def _second_series(kinetics: str, runs: Runs) -> Iterator[Check]:
         yield near(name, MEASURED_SLOPE, loads @ rates / (loads @ loads), PERCENT, "d/h", "published")
 
 
-def _as_the_authors_did(runs: dict[str, Runs]) -> Iterator[str]:
-    for kinetics, measured in runs.items():
-        misses = [100 * (found.nitrate_only / point.equation_8() - 1) for point, found in measured]
-        if misses:
-            yield (
-                f"With air and nitrate alone, as the authors ran it, the batch test with {kinetics} lies "
-                f"{min(misses):+.0f} to {max(misses):+.0f} % from Eq. 8. The checks use oxygen, and count nitrite too."
-            )
-
-
 def _solids(measurements: Sequence[Measurement]) -> Iterator[Check]:
     solids = [found.summary["sludge"]["mlss"] / 1000 for found in measurements]
     reason = (
@@ -177,17 +168,17 @@ def _solids(measurements: Sequence[Measurement]) -> Iterator[Check]:
 
 
 _HEADER = ["Plant", "Bv(N)", "SRT", "COD/TKN", "°C", "Air", "MLSS", "NH₄"]
-_HEADER += ["Eq. 8", "Batch", "Under air", "Nitrate alone", "Balance", "Measured"]
+_HEADER += ["Eq. 8", "Authors' batch", "Batch", "Balance", "Measured"]
 _CAPTION = (
     "Bv(N) is in g N/(m³ d), the sludge age in d, air in h/d, MLSS in g/L, effluent ammonium in g N/m³ and the rates "
-    "in g N/(m³ h). With two steps, nitrite builds up in the batch test, so nitrate alone understates the rate."
+    "in g N/(m³ h)."
 )
 
 
 def _row(point: OperatingPoint, kinetics: str, found: Measurement) -> list[str | float | None]:
     plant = [point.load, point.sludge_age, point.cod_per_tkn, point.temperature, point.aerated_hours]
     state = [found.summary["sludge"]["mlss"] / 1000, found.summary["effluent"]["S_NH"]]
-    rates = [point.equation_8(), found.batch, found.under_air, found.nitrate_only, found.balance]
+    rates = [point.equation_8(), found.as_published, found.batch, found.balance]
     return [_label(point, kinetics), *plant, *(round(value, 2) for value in state + rates), point.measured]
 
 
