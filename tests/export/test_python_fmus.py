@@ -203,6 +203,19 @@ def test_another_process_with_an_empty_cache_builds_the_same_bytes(tmp_path):
         assert (tmp_path / path.name).read_bytes() == path.read_bytes()
 
 
+def test_a_program_that_first_ran_an_fmu_builds_the_same_bytes(tmp_path):
+    """Its pythonfmu is then the copy from inside that FMU, whose folder is gone."""
+    script = "import sys, fmpy, nitrofmu\nfmpy.simulate_fmu(sys.argv[1], stop_time=60)\n"
+    script += "nitrofmu.build('urea', out=sys.argv[2])"
+    in_child(script, built("urea"), tmp_path, NITROFMU_CACHE=str(tmp_path / "cache"))
+    assert (tmp_path / "urea.fmu").read_bytes() == Path(built("urea")).read_bytes()
+
+
+def test_an_fmu_does_not_hide_the_installed_pythonfmu():
+    script = "import sys, nitrofmu, pythonfmu, importlib.machinery as m\nnitrofmu.run('batch-urea', days=0.001)\n"
+    assert in_child(script + "print(m.PathFinder.find_spec('pythonfmu').origin == pythonfmu.__file__)") == "True\n"
+
+
 def test_runs_in_libcosimpy():
     expected = last_row(simulate_fmu(built("urea"), stop_time=1800, output_interval=60))
     assert libcosim_outputs(built("urea"), 60, 30) == pytest.approx(expected, rel=1e-9)

@@ -5,13 +5,13 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.metadata import version
+from importlib.metadata import distribution, version
 from pathlib import Path
 from platform import machine
 from threading import Lock
 from xml.etree.ElementTree import Element
 
-from pythonfmu import FmuBuilder
+from pythonfmu import builder
 
 from nitrofmu.export import slave
 from nitrofmu.export.archive import unpack
@@ -56,11 +56,11 @@ def python_fmu_files(table: VariableTable) -> dict[str, bytes]:
         f"{module}_slave.py": serving.replace(stepper.__name__, f"{module}_stepper"),
         "description.xml": description.decode(),
     }
-    with tempfile.TemporaryDirectory(prefix="nitrofmu-") as scratch, _tidy_imports(module):
+    with tempfile.TemporaryDirectory(prefix="nitrofmu-") as scratch, _building(module):
         paths = [Path(scratch, name) for name in sources]
         for path, text in zip(paths, sources.values(), strict=True):
             path.write_bytes(text.encode())
-        files = unpack(FmuBuilder.build_FMU(paths[0], Path(scratch, "built.fmu"), paths[1:]))
+        files = unpack(builder.FmuBuilder.build_FMU(paths[0], Path(scratch, "built.fmu"), paths[1:]))
     del files["resources/description.xml"]
     return files | {"modelDescription.xml": description}
 
@@ -87,9 +87,12 @@ def _source(path: str) -> str:
 
 
 @contextmanager
-def _tidy_imports(module: str) -> Iterator[None]:
+def _building(module: str) -> Iterator[None]:
     """The builder imports the FMU's code, and leaves its folder on the search path."""
     with _BUILDING:
+        # If an FMU ran first, pythonfmu was imported from the copy inside it, which has no binaries to hand on.
+        if not (builder.HERE / "resources").is_dir():
+            builder.HERE = Path(str(distribution("pythonfmu").locate_file("pythonfmu")))
         path, loaded = list(sys.path), set(sys.modules)
         try:
             yield

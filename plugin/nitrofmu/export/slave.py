@@ -25,8 +25,9 @@ class BlockSlave(Fmi2Slave):
 
     def __init__(self, model: Any, **arguments: Any) -> None:
         super().__init__(**arguments)
-        # pythonfmu adds the resources to the search path at every instantiation.
-        sys.path[:] = dict.fromkeys(sys.path)
+        # pythonfmu puts the resources first on the search path at every instantiation. There, the copy of pythonfmu in
+        # them would hide the installed one from child processes.
+        sys.path[:] = sorted(dict.fromkeys(sys.path), key=lambda folder: folder == self.resources)
         self.modelName, self.model = model.IDENTIFIER, model
         self.stepper = Stepper(model)
         self.starts: list[float] = list(model.STARTS)
