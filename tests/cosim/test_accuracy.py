@@ -34,8 +34,8 @@ def check_against_ode(source, days, engine, timer=None, **options):
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("temperature", [10, 20])
 def test_the_default_plant_follows_one_tight_ode(engine, temperature):
-    settings = {"temperature": temperature, "aeration.cycles": 8, "aeration.aerated_fraction": 0.62}
-    result = check_against_ode("intermittent", 2, engine, (8, 0.62), set=settings)
+    settings = {"temperature": temperature, "aeration.cycles": 8, "aeration.aerated_fraction": 0.45}
+    result = check_against_ode("intermittent", 2, engine, (8, 0.45), set=settings)
     assert max(result.summary["balance"].values()) < 1e-9
 
 
