@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from nitrofmu.cosim.result import Result
     from nitrofmu.cosim.state import State
     from nitrofmu.report.overview import Overview
+    from nitrofmu.studies.design.comparison import DesignResult
     from nitrofmu.studies.fit.result import FitResult
     from nitrofmu.studies.lab.result import LabResult
     from nitrofmu.studies.sweep.result import SweepResult
@@ -42,6 +43,7 @@ _HOMES: dict[str, str] = {
     "LabResult": "studies.lab.result",
     "lab": "api.lab",
     "design": "api.design",
+    "DesignResult": "studies.design.comparison",
     "list": "api.catalog",
     "show": "api.show",
     "new": "api.new",
@@ -58,6 +60,7 @@ _HOMES: dict[str, str] = {
 # Without `list`, which `import *` would put in the place of Python's own.
 __all__ = [
     "BuildResult",
+    "DesignResult",
     "FitResult",
     "InputError",
     "LabResult",

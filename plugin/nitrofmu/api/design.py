@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from nitrofmu.files.output import PathLike, claim_folder, write_json
 from nitrofmu.report.design import write_design_report
 from nitrofmu.studies.design.case import read_case
-from nitrofmu.studies.design.comparison import Design
+from nitrofmu.studies.design.comparison import DesignResult
 from nitrofmu.studies.design.constants import with_settings
 
 Quantity = float | str | None
@@ -28,7 +28,7 @@ def design(
     target: Quantity = None,
     set: Mapping[str, float | str] | None = None,
     out: PathLike | None = None,
-) -> Design:
+) -> DesignResult:
     """Check a nitrifying plant by the design notes' constants and by the ten-plant paper's.
 
     Each input is a quantity such as `"12 degC"`, or a bare number in m3, d, g/m3 and °C. `load` is in g N/(m3 d) unless
@@ -44,7 +44,7 @@ def design(
         "denitrified": denitrified,
         "target": target,
     }
-    result = Design(read_case(loading | influent | operation), with_settings(set or {}))
+    result = DesignResult(read_case(loading | influent | operation), with_settings(set or {}))
     if out is not None:
         folder = claim_folder(out, ["design.json", "report.html"])
         write_json(folder / "design.json", result.summary)

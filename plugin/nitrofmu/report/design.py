@@ -22,7 +22,7 @@ from nitrofmu.report.page import (
 )
 from nitrofmu.studies.design.answers import FIGURES
 from nitrofmu.studies.design.case import INPUTS
-from nitrofmu.studies.design.comparison import Design
+from nitrofmu.studies.design.comparison import DesignResult
 from nitrofmu.studies.design.constants import MEANINGS, SETS
 
 _HEADLINES = {
@@ -34,7 +34,7 @@ _HEADLINES = {
 }
 
 
-def write_design_report(design: Design, path: Path) -> None:
+def write_design_report(design: DesignResult, path: Path) -> None:
     case, summary = design.case, design.summary
     sections = [
         Section("Summary", [*_headlines(design), Remarks(summary["warnings"]), Remarks(summary["notes"], "note")]),
@@ -49,7 +49,7 @@ def write_design_report(design: Design, path: Path) -> None:
     write_page(path, "Nitrification design", sections, subtitle=subtitle)
 
 
-def _headlines(design: Design) -> list[Piece]:
+def _headlines(design: DesignResult) -> list[Piece]:
     rows: list[Piece] = []
     for index, (name, answers) in enumerate(design.answers.items()):
         met = not answers.washout and answers.effluent_ammonium <= design.case.target
@@ -63,7 +63,7 @@ def _headlines(design: Design) -> list[Piece]:
     return rows
 
 
-def _charts(design: Design) -> list[Piece]:
+def _charts(design: DesignResult) -> list[Piece]:
     case = design.case
     minimums = [answers.minimum_sludge_age for answers in design.answers.values()]
     oldest = max(1.6 * case.sludge_age, *(min(2 * age, 100) if math.isfinite(age) else 0 for age in minimums))
@@ -83,7 +83,7 @@ def _charts(design: Design) -> list[Piece]:
 
 
 def _chart(
-    design: Design, figure: str, varied: str, values: np.ndarray, limits: list[Limit], note: str, top: float = 0
+    design: DesignResult, figure: str, varied: str, values: np.ndarray, limits: list[Limit], note: str, top: float = 0
 ) -> Chart:
     """One figure against one input, by both sets."""
     layers: list[Layer] = []
@@ -104,7 +104,7 @@ def _chart(
     )
 
 
-def _figures(design: Design) -> list[Piece]:
+def _figures(design: DesignResult) -> list[Piece]:
     topics: dict[str, list[list[float | str | None]]] = {}
     for name, figure in FIGURES.items():
         if None not in design.shown(name):
@@ -113,7 +113,7 @@ def _figures(design: Design) -> list[Piece]:
     return [Table(["", *SETS.values(), "Unit"], rows, topic) for topic, rows in topics.items()]
 
 
-def _inputs(design: Design) -> Table:
+def _inputs(design: DesignResult) -> Table:
     rows = [
         [INPUTS[name].title, entry["value"], format_unit(entry["unit"]), entry["origin"]]
         for name, entry in design.summary["inputs"].items()
@@ -121,7 +121,7 @@ def _inputs(design: Design) -> Table:
     return Table(["", "Value", "Unit", "Origin"], rows, "Inputs")
 
 
-def _constants(design: Design) -> Table:
+def _constants(design: DesignResult) -> Table:
     rows = [
         [key, MEANINGS[key.partition(".")[2]].title, entry["value"], format_unit(entry["unit"]), entry["basis"]]
         for key, entry in design.summary["constants"].items()

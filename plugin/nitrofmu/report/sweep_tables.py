@@ -56,6 +56,8 @@ def verdicts(result: SweepResult) -> list[str]:
         else:
             energy = format_number(case["figures"][AERATION_ENERGY])
             lines.append(f"Cheapest case {words}: {describe(case['values'])}, with {energy} kWh/d for aeration.")
+            if case["warnings"]:
+                lines[-1] += f" It has a warning: {case['warnings']}"
     if given := [key for key in result.summary["varied"] if key == "temperature" or key.startswith("influent.")]:
         lines.append(f"That holds only at the case's own {' and '.join(given)}: it is no design for the other cases.")
     return lines

@@ -20,7 +20,7 @@ _PAPER_RANGES = {"temperature": (8, 12), "load": (10, 180), "sludge_age": (10, 5
 
 
 @dataclass(frozen=True)
-class Design:
+class DesignResult:
     """The result of `nitrofmu.design`. `summary` holds all of it, as design.json does."""
 
     case: Case

@@ -143,4 +143,9 @@ def _cheapest(plan: Plan, succeeded: pd.DataFrame, verdict: str, figures: list[s
         return None
     number = int(succeeded.loc[succeeded[verdict], AERATION_ENERGY].idxmin())
     found = {name: float(succeeded.loc[number, name]) for name in figures}
-    return {"case": number, "values": plan.case(number), "figures": found}
+    return {
+        "case": number,
+        "values": plan.case(number),
+        "figures": found,
+        "warnings": succeeded.loc[number, "warnings"],
+    }
