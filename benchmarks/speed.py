@@ -4,6 +4,7 @@ python benchmarks/speed.py INFLUENT_DRY_CSV
 """
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -56,7 +57,7 @@ def commands() -> Iterator[Row]:
         seconds, _ = child(*fused, "1", cache=cache)
         yield "first fused run of intermittent, empty cache, s", seconds, "< 10", seconds < 10
         year = "import nitrofmu; nitrofmu.run('intermittent', engine='fused', days=365)"
-        seconds, megabytes = child("-c", year, cache=cache)
+        seconds, megabytes = min(child("-c", year, cache=cache) for _ in range(3))
         yield "a year of intermittent from Python, imports included, s", seconds, "< 5", seconds < 5
         yield "  its memory, MB", megabytes, "< 500", megabytes < 500
         seconds, megabytes = child(*fused, "365", cache=cache)
@@ -75,23 +76,40 @@ def against_peer(influent: str) -> Iterator[Row]:
     yield "BSM1's steady state, ms", 1000 * seconds, "< 50", seconds < 0.05
 
 
-def tanks_in_series(count: int) -> dict[str, Any]:
-    """BSM1's volume in so many aerated tanks, with an ideal clarifier so that the tanks are most of the work."""
+def plant_of(trains: int, tanks: int) -> dict[str, Any]:
+    """BSM1's volume in equal trains of aerated tanks. Ideal clarifiers leave most of the work to the tanks."""
     plant = yaml.safe_load(shipped("plant")["bsm1"].read_text(encoding="utf-8"))
-    tanks = {f"tank{n}": {"type": "tank", "volume": 6000 / count, "kla": 150} for n in range(count)}
-    clarifier = {"type": "ideal_clarifier", "volume": 6000, "return_ratio": 1, "waste_flow": 385}
-    pipes = [" -> ".join(["influent", *tanks, "clarifier", "effluent"]), "clarifier.underflow -> tank0"]
-    return plant | {"units": tanks | {"clarifier": clarifier}, "pipes": [*pipes, "clarifier.waste -> waste"]}
+    clarifier = {"type": "ideal_clarifier", "volume": 6000 / trains}
+    clarifier |= {"return_flow": 18446 / trains, "waste_flow": 385 / trains}
+    units, pipes, source = {}, [], "influent"
+    for train in range(trains):
+        row, end, feed = [f"tank{train}_{n}" for n in range(tanks)], f"clarifier{train}", source
+        units |= {name: {"type": "tank", "volume": 6000 / trains / tanks, "kla": 150} for name in row}
+        units[end] = clarifier
+        if train < trains - 1:
+            units[f"share{train}"] = {"type": "splitter", "fraction": 1 / (trains - train)}
+            pipes.append(f"{source} -> share{train}")
+            source, feed = f"share{train}", f"share{train}.side"
+        pipes += [" -> ".join([feed, *row, end, "effluent"]), f"{end}.underflow -> {row[0]}", f"{end}.waste -> waste"]
+    return plant | {"units": units, "pipes": pipes}
 
 
 def scaling(influent: str) -> Iterator[Row]:
-    def seconds(scenario: Any, days: float) -> float:
-        return best(3, lambda: stage("simulate", scenario, days=days, influent=influent, engine="fused"))
+    def ratio(*runs: tuple[Any, float]) -> float:
+        """The two take turns, so that a slow spell of the machine falls on both."""
+        options = {"influent": influent, "engine": "fused"}
+        rounds = [[stage("simulate", scenario, days=days, **options) for scenario, days in runs] for _ in range(7)]
+        return statistics.median(large / small for large, small in rounds)
 
-    ratio = seconds({"plant": tanks_in_series(50)}, 14) / seconds({"plant": tanks_in_series(5)}, 14)
-    yield "50 tanks against 5, times as long", ratio, "< 12", ratio < 12
-    ratio = seconds("bsm1", 140) / seconds("bsm1", 14)
-    yield "140 days against 14, times as long", ratio, "< 12", ratio < 12
+    five = {"plant": plant_of(1, 5)}, 14
+    for label, runs in {
+        "140 days of bsm1 against 14": [("bsm1", 140), ("bsm1", 14)],
+        "10 tanks in series against 1": [({"plant": plant_of(1, count)}, 14) for count in (10, 1)],
+        "50 tanks in series against 5": [({"plant": plant_of(1, 50)}, 14), five],
+        "ten trains of 5 tanks against one": [({"plant": plant_of(10, 5)}, 14), five],
+    }.items():
+        times = ratio(*runs)
+        yield f"{label}, times as long", times, "< 12", times < 12
 
 
 def main(influent: str) -> int:
