@@ -141,3 +141,9 @@ def test_check_reads_an_influent_table():
 def test_a_description_is_printed_as_text():
     Path("ours.yaml").write_text('format: 1\nbatch: urea\ndescription: "[bold]a[/] \\e[31m ü"\n', encoding="utf-8")
     assert "[bold]a[/]  [31m ü" in str(nitrofmu.check("ours.yaml"))
+
+
+def test_a_file_of_experiments_is_sent_to_the_command_that_reads_it(tmp_path):
+    (path := tmp_path / "doses.yaml").write_text("format: 1\nexperiments:\n  low: {data: low.csv}\n")
+    with pytest.raises(nitrofmu.InputError, match=r"(?s)doses.yaml, line \d.*nitrofmu fit"):
+        nitrofmu.check(path)

@@ -72,17 +72,21 @@ def libcosim_outputs(path, step, steps):
     return dict(zip(outputs, json.loads(printed), strict=True))
 
 
-def ecos_outputs(path, step, steps, folder):
-    """The same from the ecos program, which has no Python, in an empty environment. It prints six decimals."""
+def run_ecos(path, step, stop, folder):
+    """The table that the ecos program writes, to six decimals. It has no Python, and gets an empty environment."""
     package = find_spec("ecospy")
     if not package or sys.platform != "linux":
         unavailable("ecospy's Linux program is not installed")
     program = Path(shutil.copy(Path(package.origin).with_name("binaries") / "ecos", folder))
     program.chmod(0o755)  # the wheel does not mark it as a program
-    line = [program, "simulate", "--path", path, "--stepSize", str(step), "--stopTime", str(step * steps)]
+    line = [program, "simulate", "--path", path, "--stepSize", str(step), "--stopTime", str(stop), "--noParallel"]
     done = subprocess.run(line, cwd=folder, env={}, capture_output=True, text=True, timeout=600)
     if "error while loading shared libraries" in done.stderr:
         unavailable(done.stderr)
     assert done.returncode == 0, done.stdout + done.stderr
-    rows = pd.read_csv(folder / f"{Path(path).stem}.csv", skipinitialspace=True).set_index("iterations")
+    return pd.read_csv(folder / f"{Path(path).stem}.csv", skipinitialspace=True)
+
+
+def ecos_outputs(path, step, steps, folder):
+    rows = run_ecos(path, step, step * steps, folder).set_index("iterations")
     return {name: rows.loc[steps, f"instance::{name}[REAL]"] for name in variables(path, "output")}

@@ -3,12 +3,8 @@
 import io
 import json
 import re
-import shutil
-import subprocess
-import sys
 import zipfile
 from importlib.util import find_spec
-from pathlib import Path
 from types import SimpleNamespace
 
 import pandas as pd
@@ -18,7 +14,7 @@ from fmpy.ssp.ssd import read_ssd
 from fmpy.validation import validate_fmu
 
 import nitrofmu
-from export.built_fmus import in_child
+from export.built_fmus import in_child, run_ecos
 from export.exported_plants import CONTROLLED, DIURNAL_BSM1, INTERMITTENT, ODDLY_WIRED, own_solution, subject_from
 from export.native_blocks import unavailable
 from nitrofmu.export.ssp import master_step
@@ -59,16 +55,7 @@ def archives(tmp_path_factory):
 
 def in_ecos(archive, step, folder):
     """Every variable of every unit, at every step."""
-    if sys.platform != "linux" or not (ecospy := find_spec("ecospy")):
-        unavailable("ecospy's Linux program is not installed")
-    shutil.copy(Path(ecospy.origin).parent / "binaries" / "ecos", folder)
-    (folder / "ecos").chmod(0o755)  # the wheel does not mark it as a program
-    options = ["--path", archive.path, "--stepSize", str(step), "--stopTime", str(HOURS * 3600), "--noParallel"]
-    done = subprocess.run(["./ecos", "simulate", *options], cwd=folder, env={}, capture_output=True, text=True)
-    if "shared libraries" in done.stderr:
-        unavailable(done.stderr)
-    assert done.returncode == 0, done.stdout + done.stderr
-    rows = pd.read_csv(folder / "case.csv", skipinitialspace=True, index_col="time")
+    rows = run_ecos(archive.path, step, HOURS * 3600, folder).set_index("time")
     return rows.rename(columns=lambda name: name.replace("::", ".").removesuffix("[REAL]"))
 
 

@@ -65,6 +65,7 @@ def test_a_grid_meets_the_closed_form_and_marks_the_cheapest_case(scenario, tmp_
     result = nitrofmu.sweep(scenario, {"tank.volume": [3000, 1300, 1200]}, limits=limits, out=tmp_path / "b", workers=1)
     assert list(result.table["complies"]) == [True, True, False]
     assert result.summary["cheapest"]["complies"]["values"] == {"tank.volume": 1300}
+    assert result.summary["cheapest"]["complies"]["warnings"] == result.table["warnings"][1]
     marks = Report(tmp_path / "b" / "report.html").traces("Cheapest that complies")
     assert [mark["hovertext"] for mark in marks] == [["tank.volume=1300"]] * 2
     assert marks[0]["y"] == pytest.approx([ammonium(volume=1300)], rel=1e-5)

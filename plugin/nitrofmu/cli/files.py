@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from nitrofmu.cli import table_options as reading
 from nitrofmu.cli.run import Influent, Parameters
+from nitrofmu.cli.table_options import TableOptions, reads_tables
 from nitrofmu.cli.terminal import Settings, pairs
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="A name from 'nitrofmu list', or a file.")]
@@ -53,23 +53,16 @@ def new(
     print(f"  nitrofmu check {shlex.quote(str(path))}\n  nitrofmu run {use}{shlex.quote(str(path))}")
 
 
+@reads_tables
 def check(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A model, plant, scenario, parameter file or table.")],
     influent: Influent = None,
     settings: Settings = None,
     parameters: Parameters = None,
-    column: reading.Columns = None,
-    unit: reading.Units = None,
-    sheet: reading.Sheet = None,
-    dates: reading.Dates = None,
-    timezone: reading.Timezone = None,
-    decimal: reading.Decimal = None,
-    encoding: reading.Encoding = None,
-    gap: reading.Gaps = None,
+    table: TableOptions = None,
 ) -> None:
     """Find a file's problems, or say how it is understood. Runs nothing."""
     from nitrofmu.api.check import check as examine
 
-    table = reading.table_mapping(column, unit, sheet, dates, timezone, decimal, encoding, gap)
     print(examine(file, influent=influent, table=table, set=pairs(settings), parameters=parameters))
     print("\nNo problems found.")

@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-from nitrofmu.cli import table_options as reading
 from nitrofmu.cli.run import Influent, Parameters
+from nitrofmu.cli.table_options import TableOptions, reads_tables
 from nitrofmu.cli.terminal import Out, Settings, pairs, print_remarks, print_table, progress_bar, results_folder
 
 
+@reads_tables
 def fit(
     model: Annotated[str, typer.Argument(metavar="MODEL", help="A model, for its batch test, or a scenario.")],
     data: Annotated[
@@ -38,14 +39,7 @@ def fit(
     starts: Annotated[
         int | None, typer.Option(metavar="N", help="Starts of the search. Default: 6 to 20; 1 for a plant.")
     ] = None,
-    column: reading.Columns = None,
-    unit: reading.Units = None,
-    sheet: reading.Sheet = None,
-    dates: reading.Dates = None,
-    timezone: reading.Timezone = None,
-    decimal: reading.Decimal = None,
-    encoding: reading.Encoding = None,
-    gap: reading.Gaps = None,
+    table: TableOptions = None,
 ) -> None:
     """Estimate parameters from measurements, with 95 % intervals."""
     from nitrofmu.api import fit as api
@@ -60,7 +54,7 @@ def fit(
             set=pairs(settings),
             parameters=parameters,
             influent=influent,
-            table=reading.table_mapping(column, unit, sheet, dates, timezone, decimal, encoding, gap),
+            table=table,
             bounds=pairs(bounds, "--bounds"),
             outputs=outputs or (),
             hold_out=hold_out or (),

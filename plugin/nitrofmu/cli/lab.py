@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from nitrofmu.cli import table_options as reading
+from nitrofmu.cli.table_options import TableOptions, reads_tables
 from nitrofmu.cli.terminal import Out, Settings, pairs, print_remarks, print_table, results_folder
 from nitrofmu.studies.lab.settings import TESTS
 
@@ -16,19 +16,13 @@ SETTINGS_HELP = "\n\n".join(
 )
 
 
+@reads_tables
 def lab(
     test: Annotated[str, typer.Argument(metavar="TEST", help=f"One of: {', '.join(TESTS)}.")],
     data: Annotated[Path, typer.Argument(metavar="DATA", help="The measurements: CSV, TSV or xlsx.")],
     out: Out = None,
     settings: Settings = None,
-    column: reading.Columns = None,
-    unit: reading.Units = None,
-    sheet: reading.Sheet = None,
-    dates: reading.Dates = None,
-    timezone: reading.Timezone = None,
-    decimal: reading.Decimal = None,
-    encoding: reading.Encoding = None,
-    gap: reading.Gaps = None,
+    table: TableOptions = None,
 ) -> None:
     """Get rates and constants from a laboratory file.
 
@@ -41,7 +35,6 @@ def lab(
     from nitrofmu.api.lab import lab as evaluate
     from nitrofmu.studies.lab.result import HEADER
 
-    table = reading.table_mapping(column, unit, sheet, dates, timezone, decimal, encoding, gap)
     with results_folder(out, data.name) as folder:
         result = evaluate(test, data, set=pairs(settings), table=table, out=folder)
     print_table(result.title, HEADER, result.rows())

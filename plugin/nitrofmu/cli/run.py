@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from nitrofmu.cli import table_options as reading
+from nitrofmu.cli.table_options import TableOptions, reads_tables
 from nitrofmu.cli.terminal import Out, Settings, pairs, print_remarks, print_table, progress_bar, results_folder
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ Parameters = Annotated[
 _SHOWN = ("S_NH", "S_NO2", "S_NO3", "TN", "COD", "TSS")
 
 
+@reads_tables
 def run(
     scenario: Scenario,
     out: Out = None,
@@ -33,19 +34,11 @@ def run(
     settings: Settings = None,
     parameters: Parameters = None,
     resume: Annotated[Path | None, typer.Option(metavar="STATE", help="Go on from a run's state.json.")] = None,
-    column: reading.Columns = None,
-    unit: reading.Units = None,
-    sheet: reading.Sheet = None,
-    dates: reading.Dates = None,
-    timezone: reading.Timezone = None,
-    decimal: reading.Decimal = None,
-    encoding: reading.Encoding = None,
-    gap: reading.Gaps = None,
+    table: TableOptions = None,
 ) -> None:
     """Simulate a plant or a batch test, and write results and a report."""
     from nitrofmu.api.run import run as simulate
 
-    table = reading.table_mapping(column, unit, sheet, dates, timezone, decimal, encoding, gap)
     inputs: dict[str, Any] = {"influent": influent, "table": table, "set": pairs(settings), "parameters": parameters}
     with results_folder(out, scenario) as folder:
         earlier = _stamp(folder)

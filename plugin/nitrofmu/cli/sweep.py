@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from nitrofmu.cli import table_options as reading
 from nitrofmu.cli.run import Days, Influent, Parameters, Scenario
+from nitrofmu.cli.table_options import TableOptions, reads_tables
 from nitrofmu.cli.terminal import Out, Settings, pairs, print_remarks, print_table, progress_bar, results_folder
 from nitrofmu.files.errors import InputError, SimulationError
 
@@ -34,6 +34,7 @@ Limits = Annotated[
 ]
 
 
+@reads_tables
 def sweep(
     scenario: Scenario,
     vary: Vary = None,
@@ -51,14 +52,7 @@ def sweep(
     influent: Influent = None,
     settings: Settings = None,
     parameters: Parameters = None,
-    column: reading.Columns = None,
-    unit: reading.Units = None,
-    sheet: reading.Sheet = None,
-    dates: reading.Dates = None,
-    timezone: reading.Timezone = None,
-    decimal: reading.Decimal = None,
-    encoding: reading.Encoding = None,
-    gap: reading.Gaps = None,
+    table: TableOptions = None,
 ) -> None:
     """Run a scenario for many values: a grid, Monte Carlo, or sensitivity.
 
@@ -68,8 +62,7 @@ def sweep(
 
     options: dict[str, Any] = {"method": method, "samples": samples, "seed": seed, "limits": pairs(limit, "--limit")}
     options |= {"workers": workers, "scheduler": scheduler, "engine": engine, "days": days, "influent": influent}
-    options |= {"table": reading.table_mapping(column, unit, sheet, dates, timezone, decimal, encoding, gap)}
-    options |= {"set": pairs(settings), "parameters": parameters}
+    options |= {"table": table, "set": pairs(settings), "parameters": parameters}
     varied = pairs(vary, "--vary")
     with results_folder(out, f"{Path(scenario).stem}-sweep.csv") as folder:
         try:

@@ -1,5 +1,8 @@
 """The options that say how to read a table, for every command that reads one."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -29,18 +32,35 @@ Encoding = Annotated[str | None, typer.Option("--encoding", metavar="NAME", help
 Gaps = Annotated[
     list[str] | None, typer.Option("--gap", metavar="TEXT", help="Another mark of a missing value. Repeatable.")
 ]
+TableOptions = dict[str, Any] | None
 
 
-def table_mapping(
-    column: list[str] | None = None,
-    unit: list[str] | None = None,
-    sheet: str | None = None,
-    dates: str | None = None,
-    timezone: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    gap: list[str] | None = None,
-) -> dict[str, Any] | None:
+def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command these options in the place of its `table` argument."""
+    options = inspect.signature(_table_mapping).parameters
+
+    @functools.wraps(command)
+    def with_options(**given: Any) -> None:
+        table = _table_mapping(**{name: given.pop(name) for name in options})
+        command(**given, table=table)
+
+    own = inspect.signature(command).parameters.values()
+    shown = [item for one in own for item in (options.values() if one.name == "table" else [one])]
+    with_options.__signature__ = inspect.Signature(shown)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {item.name: item.annotation for item in shown}
+    return with_options
+
+
+def _table_mapping(
+    column: Columns = None,
+    unit: Units = None,
+    sheet: Sheet = None,
+    dates: Dates = None,
+    timezone: Timezone = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    gap: Gaps = None,
+) -> TableOptions:
     """The options that were given, as the `table` argument of a Python call."""
     from_left = column is not None and len(column) == 1 and "," in column[0] and "=" not in column[0]
     given = {

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import nitrofmu
-from nitrofmu.cli import table_options as reading
+from nitrofmu.cli.table_options import TableOptions, reads_tables
 from nitrofmu.cli.terminal import Out, print_remarks, print_table, progress_bar, results_folder
 
 _MOST_WORKERS = 8  # by default; more would mostly wait
@@ -28,21 +28,16 @@ Workers = Annotated[
 ]
 
 
+@reads_tables
 def validate(
     suites: Suites = None,
     out: Out = None,
     plants: Plants = None,
     data: Data = None,
     workers: Workers = None,
-    column: reading.Columns = None,
-    unit: reading.Units = None,
-    sheet: reading.Sheet = None,
-    decimal: reading.Decimal = None,
-    encoding: reading.Encoding = None,
-    gap: reading.Gaps = None,
+    table: TableOptions = None,
 ) -> None:
     """Check the models against their papers and the benchmark. A failed check gives exit status 1."""
-    table = reading.table_mapping(column, unit, sheet, decimal=decimal, encoding=encoding, gap=gap)
     workers = min(os.cpu_count() or 1, _MOST_WORKERS) if workers is None else workers
     with results_folder(out, "validation") as folder, progress_bar() as bar:
         result = nitrofmu.validate(
