@@ -79,7 +79,7 @@ def noise(engine, days=1, **overrides):
 def test_noise_is_white_gaussian_seeded_and_the_same_on_both_engines():
     a, b, slow = noise("fused", 10)
     margin = 4 / np.sqrt(len(a))
-    assert stats.kstest(a, "norm", (0, 0.5)).pvalue > 0.01
+    assert stats.kstest(a, stats.norm(0, 0.5).cdf).pvalue > 0.01
     neighbour = noise("fused", 10, **{"a.seed": 8})[0]
     for other in (np.roll(a, 1), np.roll(a, 2), b, neighbour):
         assert abs(np.corrcoef(a, other)[0, 1]) < margin

@@ -1,7 +1,7 @@
 """One of our own FMUs, running under FMPy, with calls prepared for the hot loop."""
 
 from collections.abc import Callable, Mapping, Sequence
-from ctypes import byref, c_double, c_uint, c_void_p
+from ctypes import byref, c_double, c_uint, c_void_p, pythonapi
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -22,6 +22,7 @@ from nitrofmu.files.errors import SimulationError
 from nitrofmu.model.units import SECONDS_PER_DAY
 
 _WARNING = 1
+_clear_exception = pythonapi.PyErr_Clear
 
 
 class Instance:
@@ -124,8 +125,13 @@ class Instance:
 
 def instantiate(fmu: FMU2Slave, log: list[str]) -> Any:
     """FMPy's `instantiate`, with the FMU's messages kept in `log` and a resource path that pythonfmu can read."""
+
+    def keep(*call: Any) -> None:
+        _clear_exception()  # pythonfmu logs with its exception pending, which fails the next call on Python 3.13
+        log.append(call[-1].decode(errors="replace"))
+
     fmu.callbacks = fmi2CallbackFunctions()
-    fmu.callbacks.logger = fmi2CallbackLoggerTYPE(lambda *call: log.append(call[-1].decode(errors="replace")))
+    fmu.callbacks.logger = fmi2CallbackLoggerTYPE(keep)
     fmu.callbacks.allocateMemory = fmi2CallbackAllocateMemoryTYPE(calloc)
     fmu.callbacks.freeMemory = fmi2CallbackFreeMemoryTYPE(free)
     # pythonfmu does not decode the URI, and crashes when the folder has a space or an accent in it.

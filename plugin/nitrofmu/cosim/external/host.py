@@ -13,7 +13,7 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from ctypes import byref
+from ctypes import byref, pythonapi
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -23,6 +23,7 @@ from fmpy.fmi1 import FMICallException
 
 _STATUS = {2: "discard", 3: "error", 4: "fatal", 5: "pending"}
 _ERROR = 3
+_clear_exception = pythonapi.PyErr_Clear
 _CALLED = re.compile(r"do_step|setup_experiment|e\w+_initialization_mode|_?[gs]et_")
 Values = list[tuple[str, int, Any]]  # type, value reference and value
 
@@ -93,6 +94,7 @@ class Host:
             raise RuntimeError("it cannot be instantiated")
 
     def _log(self, status: int, text: bytes | None) -> None:
+        _clear_exception()  # pythonfmu logs with its exception pending, which fails the next call on Python 3.13
         # At once, since the FMU may crash next.
         self._send("log", status, (text or b"").decode(errors="replace"))
 
