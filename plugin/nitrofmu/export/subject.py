@@ -11,7 +11,7 @@ from nitrofmu.files.catalog import locate
 from nitrofmu.files.document import read_document
 from nitrofmu.files.errors import InputError, Place, suggest
 from nitrofmu.files.output import PathLike
-from nitrofmu.inputs.scenario_file import kind_of
+from nitrofmu.inputs.kinds import kind_of
 from nitrofmu.model.block import Block
 from nitrofmu.model.kinetics import Kinetics
 from nitrofmu.plant.loading import load_scenario

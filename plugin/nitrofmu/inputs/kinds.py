@@ -38,9 +38,6 @@ def kind_of(document: Document) -> str:
     keys, stated = document.data.keys(), str(document.data.get("kind"))
     if stated in FILE_KINDS:
         return stated
-    if "experiments" in keys:
-        cure = "It is read, and checked, by: nitrofmu fit MODEL FILE --estimate NAME,..."
-        raise document.error(("experiments",), "this file lists the experiments of a fit", cure)
     if "set" in keys and keys <= ParameterFile.model_fields.keys():
         return "parameters"
     return max(FILE_KINDS, key=lambda kind: len(keys & FILE_KINDS[kind].model_fields.keys()))

@@ -12,8 +12,6 @@ from nitrofmu.files.output import PathLike
 from nitrofmu.inputs.derived_plant import whole_plant
 from nitrofmu.inputs.kinds import RUNNABLE, checked, kind_of
 
-__all__ = ["Recipe", "Setting", "given_settings", "kind_of", "read_recipe", "settings_in"]
-
 _LONGEST_CHAIN = 10
 _ONLY_FOR_PLANTS = ("models", "influent", "limits", "start_influent")
 
@@ -100,7 +98,7 @@ def _recipe(source: PathLike | Mapping[str, Any], kinds: tuple[str, ...], proble
     kind = kind_of(document)
     if "experiments" in document.data:
         cure = "Give it after the model, as in 'nitrofmu fit MODEL FILE', which also checks it."
-        raise InputError("lists the experiments of a fit", document.place(), cure)
+        raise document.error(("experiments",), "this file lists the experiments of a fit", cure)
     if kind == "parameters":
         raise InputError("is a parameter file", document.place(), "Name a scenario, and give this with --parameters.")
     if kind == "model" and not isinstance(source, Mapping):
