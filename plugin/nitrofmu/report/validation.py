@@ -10,7 +10,8 @@ from nitrofmu.studies.validation.suites import ValidationResult
 _KEY = (
     "A published value is printed in its source. A rebuilt one follows from the source's text or equations, or from an "
     "independent calculation. A fitted one is a figure that the model was fitted to, so meeting it validates nothing. "
-    "A known discrepancy is a published figure that its own source contradicts: it is shown, and not judged."
+    "A known discrepancy is a published figure that its own source contradicts, or that no reading of it can meet. "
+    "It is shown, and not judged."
 )
 
 
