@@ -7,6 +7,7 @@ import casadi as ca
 
 from nitrofmu.blocks.influent import SINCE, SLOPE
 from nitrofmu.blocks.mixture import model_parameters
+from nitrofmu.export.variables import without_rounding
 from nitrofmu.inputs.events import Period, change_times, value_at
 from nitrofmu.model.block import TIME, Block, Event
 from nitrofmu.model.fuse import bind, fuse
@@ -15,7 +16,7 @@ from nitrofmu.plant.assembly import PLANT
 from nitrofmu.plant.flowsheet import INFLUENT
 from nitrofmu.plant.scenario import Scenario
 from nitrofmu.solver.kernels import interpreted
-from nitrofmu.solver.stepper import FIRST_STEP, FLOOR, NEVER, SAME_TIME, Stepper
+from nitrofmu.solver.stepper import FIRST_STEP, NEVER, SAME_TIME, Stepper
 from nitrofmu.solver.system import System
 
 _CLOCK = "scenario.changed_at"
@@ -56,9 +57,7 @@ def _baked(block: Block, in_plant: Mapping[str, str], scenario: Scenario, values
     """`in_plant` gives the plant's name for each of the block's variables."""
     block = block.copy(days=scenario.days, interval=scenario.interval)
     for item in block.having("parameter", "input", "state", "discrete"):
-        value = values[in_plant[item.name]]
-        # A solver's rounding below zero is no valid start value in an FMU.
-        block.amend(item.name, value=0.0 if item.minimum == 0 and 20 * FLOOR < value < 0 else float(value))
+        block.amend(item.name, value=without_rounding(float(values[in_plant[item.name]]), item.minimum))
     for model in given_models(scenario):  # a value that was changed no longer counts as published
         for item in model_parameters(model, f"{model.name}."):
             if item.name in block.variables:

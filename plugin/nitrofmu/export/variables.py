@@ -20,6 +20,7 @@ from nitrofmu.solver.system import System
 START = "start."
 STEP = "solver.step"
 _LARGEST = 1e300
+_ROUNDING = 20 * FLOOR  # how far below zero a solver may leave a value
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,13 @@ class FmuVariable:
     @property
     def accepted(self) -> tuple[float, float]:
         """The range that a set call takes. It allows for the rounding below zero that a solver may hand on."""
-        lowest = -_LARGEST if self.minimum is None else self.minimum or 20 * FLOOR
+        lowest = -_LARGEST if self.minimum is None else self.minimum or _ROUNDING
         return lowest, _LARGEST if self.maximum is None else self.maximum
+
+
+def without_rounding(value: float, minimum: float | None) -> float:
+    """A solver's rounding below zero is no valid value for an FMU variable whose minimum is zero."""
+    return 0.0 if minimum == 0 and _ROUNDING < value < 0 else value
 
 
 class VariableTable:

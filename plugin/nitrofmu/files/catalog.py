@@ -27,7 +27,7 @@ def locate(name: PathLike, kinds: Sequence[str], folder: Path = Path(), place: P
     for kind in kinds:
         if text in shipped(kind):
             return shipped(kind)[text]
-    path = folder / os.path.expanduser(text.replace("\\", "/"))
+    path = written_path(text, folder)
     for candidate in (folder / text, path, Path(f"{path}.yaml"), Path(f"{path}.yml")):
         if is_file(candidate):
             return candidate
@@ -35,6 +35,11 @@ def locate(name: PathLike, kinds: Sequence[str], folder: Path = Path(), place: P
         raise InputError(f"there is no file '{path}'", place, "Check the path and its spelling.")
     known = [known for kind in kinds for known in shipped(kind)]
     raise InputError(f"no {' or '.join(kinds)} is called '{text}'", place, suggest(text, known))
+
+
+def written_path(text: str, folder: Path) -> Path:
+    """A path as a file in that folder spells it, on any system."""
+    return folder / os.path.expanduser(text.replace("\\", "/"))
 
 
 def shadow_note(name: str, kinds: Sequence[str], folder: Path, used: Sequence[str]) -> list[str]:

@@ -1,6 +1,5 @@
 """What a plant is fed: stated values, or a table's, as flows and components."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from nitrofmu.files.catalog import is_file
+from nitrofmu.files.catalog import is_file, written_path
 from nitrofmu.files.document import Document
 from nitrofmu.files.errors import InputError, Place, noting, raise_all, suggest
 from nitrofmu.files.output import PathLike
@@ -159,7 +158,7 @@ def _with_stated(influent: Influent, entry: Document) -> Influent:
 
 
 def _table_path(named: Document) -> Path:
-    path = named.folder / Path(os.path.expanduser(named.data.replace("\\", "/")))
+    path = written_path(named.data, named.folder)
     if not is_file(path):
         raise named.error((), f"there is no file '{path}'", "A path counts from the folder of this file.")
     return path

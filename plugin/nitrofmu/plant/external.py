@@ -4,7 +4,6 @@ It is no part of the plant's equations. A run reads its inputs from the plant, a
 that they drive. Its block only holds those outputs, as results and for the plant's own controls to measure.
 """
 
-import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import isclose
@@ -13,6 +12,7 @@ from typing import Any
 import casadi as ca
 
 from nitrofmu.files import limits
+from nitrofmu.files.catalog import written_path
 from nitrofmu.files.errors import InputError, Place, suggest
 from nitrofmu.inputs.events import Period
 from nitrofmu.inputs.fmu_file import FmuVariable, read_fmu
@@ -51,7 +51,7 @@ class External:
     def __init__(self, spec: Spec) -> None:
         assert isinstance(spec.entry, Fmu)
         self.name, self.entry, self.document = spec.name, spec.entry, spec.document
-        path = self.document.folder / os.path.expanduser(self.entry.file.replace("\\", "/"))
+        path = written_path(self.entry.file, self.document.folder)
         self.file = read_fmu(path, self.document.place("file"))
         self._variables = dict(self.file.variables)
         for name, unit in self.entry.units.items():

@@ -9,17 +9,16 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from nitrofmu.cosim.engine import Engine
+from nitrofmu.cosim.engine import Engine, Numbers
 from nitrofmu.cosim.external.process import FmuProcess
 from nitrofmu.cosim.state import FmuState, State
+from nitrofmu.export.variables import without_rounding
 from nitrofmu.files.errors import InputError, Place, SimulationError
 from nitrofmu.inputs.fmu_file import FmuVariable
 from nitrofmu.model.units import SECONDS_PER_DAY
 from nitrofmu.plant.assembly import Plant
 from nitrofmu.plant.external import HELD, RUNNING, STEP, External, FmuSetting
-from nitrofmu.solver.stepper import FLOOR, NEVER, SAME_TIME
-
-Numbers = Mapping[str, float]
+from nitrofmu.solver.stepper import NEVER, SAME_TIME
 
 
 class Coupling:
@@ -149,9 +148,7 @@ class _Guest:
         self._inputs |= self._changed
         self._changed = {}
         for link, value in zip(self.fmu.inputs.values(), self._read(), strict=True):
-            item, value = link.own, link.convert(float(value))
-            # A solver's rounding below zero is no valid input to an FMU that declares a minimum.
-            value = 0.0 if item.minimum == 0 and 20 * FLOOR < value < 0 else value
+            item, value = link.own, without_rounding(link.convert(float(value)), link.own.minimum)
             if bound := _passed(item, value):
                 raise self.process.failure(self.time(0), f"{link.other} makes its input '{item.name}' {bound}")
             self._inputs[item.name] = value

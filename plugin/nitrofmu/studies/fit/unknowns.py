@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from nitrofmu.files.errors import InputError, Place, raise_all, suggest
+from nitrofmu.files.errors import InputError, Place, noting, raise_all, suggest
 from nitrofmu.inputs.scenario_file import Setting
 from nitrofmu.model.block import POSITIVE, Variable
 from nitrofmu.model.units import quantity
@@ -73,12 +73,10 @@ def choose_unknowns(
     for name in bounds.keys() - set(known):
         raise InputError(f"'{name}' is not estimated", Place("--bounds"), suggest(name, known))
 
-    unknowns, errors = [], []
+    unknowns, errors = [], list[InputError]()
     for name, setting, sources, users in asked:
-        try:
+        with noting(errors):
             unknowns.append(_unknown(name, setting, bounds.get(name, bounds.get(setting.key)), sources, users, notes))
-        except InputError as error:
-            errors.append(error)
     raise_all(errors)
     _check_distinct(unknowns)
     return unknowns

@@ -12,7 +12,7 @@ from typing import Any
 from nitrofmu.files import limits
 from nitrofmu.files.carried import noting_reads, spellings
 from nitrofmu.files.catalog import COMPONENT_LIST
-from nitrofmu.files.errors import InputError, Place, raise_all, suggest
+from nitrofmu.files.errors import InputError, Place, noting, raise_all, suggest
 from nitrofmu.files.text import read_bytes
 from nitrofmu.files.version import __version__
 from nitrofmu.plant.flowsheet import EFFLUENT
@@ -39,13 +39,11 @@ class Job:
 
         It may be valid only with its varied keys, so those get example values if need be. Each case replaces them.
         """
-        errors = []
+        errors: list[InputError] = []
         for example in [{}, *self.examples]:
             settings = self.options["set"] | dict(choices) | example
-            try:
+            with noting(errors):
                 return self._with_limits(load_scenario(self.source, **(self.options | {"set": settings})))
-            except InputError as error:
-                errors.append(error)
         raise errors[0]
 
     def _with_limits(self, scenario: Scenario) -> Scenario:
@@ -125,12 +123,10 @@ def _variants(job: Job, statements: Sequence[Statement]) -> list[Scenario]:
     if len(variants) > _MOST_VARIANTS:
         problem = f"the choices of parameter sets pass the limit of {_MOST_VARIANTS}"
         raise InputError(problem, Place("--vary"), "Each needs a build of its own, so list fewer.")
-    scenarios, errors = [], []
+    scenarios, errors = [], list[InputError]()
     for choices in variants:
-        try:
+        with noting(errors):
             scenarios.append(job.load(choices))
-        except InputError as error:
-            errors.append(error)
     if not scenarios:
         raise errors[0]
     return scenarios
@@ -138,15 +134,13 @@ def _variants(job: Job, statements: Sequence[Statement]) -> list[Scenario]:
 
 def _variations(statements: Sequence[Statement], scenarios: Sequence[Scenario]) -> list[Variation]:
     variations: dict[str, Variation] = {}
-    errors = []
+    errors: list[InputError] = []
     for item in statements:
-        try:
+        with noting(errors):
             name, unit = (item.key, "") if is_set_choice(item.key) else _name_and_unit(item, scenarios)
             if name in variations:
                 raise InputError(f"it is the same as '{variations[name].key}'", item.place, "Keep one of the two.")
             variations[name] = read_variation(item, unit)
-        except InputError as error:
-            errors.append(error)
     raise_all(errors)
     return list(variations.values())
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from nitrofmu.files.errors import InputError, Place, raise_all
+from nitrofmu.files.errors import InputError, Place, noting, raise_all
 from nitrofmu.files.output import PathLike
 from nitrofmu.inputs.tables import Table, read_table
 from nitrofmu.studies.design import rules
@@ -74,12 +74,10 @@ def read_plants(path: PathLike, options: Mapping[str, Any] | None = None, layout
     table.require("SRT", *([] if {"Q", "TKN", "volume"} <= table.columns.keys() else ["load"]))
     if len(table.time) > MOST_PLANTS:
         raise InputError(f"lists more than {MOST_PLANTS} plants", Place(table.source), "Split the list.")
-    points, errors = [], []
+    points, errors = [], list[InputError]()
     for row in range(len(table.time)):
-        try:
+        with noting(errors):
             points.append(_point(table, row, layout))
-        except InputError as error:
-            errors.append(error)
     raise_all(errors)
     names = [point.name for point in points]
     points = [
