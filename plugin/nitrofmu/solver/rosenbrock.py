@@ -11,28 +11,34 @@ import casadi as ca
 
 from nitrofmu.model.block import TIME, column, entries
 from nitrofmu.solver.stepper import MOST_AVERAGED
-from nitrofmu.solver.system import System
+from nitrofmu.solver.system import System, numbered
 
 
 def linear_algebra(system: System) -> tuple[Any, Any]:
-    """`factor`: (diagonal, J's nonzeros) -> LU, and `solve`: (LU, b) -> (J - diagonal I)^-1 b."""
-    pattern, elimination, size = system.pattern, system.elimination, len(system.dynamic)
-    diagonal, jacobian = ca.SX.sym("diagonal"), ca.SX.sym("jacobian", pattern.nnz())
-    # The negative of the matrix is factored, which saves changing the sign of every entry.
-    matrix = dict(zip(zip(*pattern.get_triplet(), strict=True), entries(jacobian), strict=True))
+    """`factor`: (diagonal, J's distinct entries) -> LU, and `solve`: (LU, b) -> (diagonal I - J)^-1 b.
+
+    What flows carry along gives many equal entries, and their factors are worked out only once.
+    """
+    elimination, size = system.elimination, len(system.dynamic)
+    numbers = system.distinct_entries
+    diagonal, jacobian = ca.SX.sym("diagonal"), ca.SX.sym("jacobian", len(set(numbers)))
+    given = entries(jacobian)
+    matrix = {place: given[n] for place, n in zip(zip(*system.pattern.get_triplet(), strict=True), numbers, strict=True)}
     for i in range(size):
-        matrix[i, i] = matrix.get((i, i), 0) - diagonal
-    negated = elimination.factor(matrix)
-    factor = ca.Function("factor", [diagonal, jacobian], [column(matrix[place] for place in elimination.places())])
-    return factor, substitution(system, negated)
+        matrix[i, i] = diagonal - matrix.get((i, i), 0)
+    elimination.factor(matrix)
+    places = elimination.places()
+    terms = entries(ca.cse(column(matrix[place] for place in places)))
+    numbers = numbered(terms)
+    worked_out = dict(zip(numbers, terms, strict=True)).values()
 
-
-def substitution(system: System, negated: set[tuple[int, int]]) -> Any:
-    """The function `solve`, for factors of which these are kept with the opposite sign."""
-    places = system.elimination.places()
-    factors, side = ca.SX.sym("lu", len(places)), ca.SX.sym("b", len(system.dynamic))
-    solution = system.elimination.solve(dict(zip(places, entries(factors), strict=True)), negated, entries(side))
-    return ca.Function("solve", [factors, side], [column(solution)])
+    factors, side = ca.SX.sym("lu", len(worked_out)), ca.SX.sym("b", size)
+    stored = entries(factors)
+    solution = elimination.solve({place: stored[n] for place, n in zip(places, numbers, strict=True)}, entries(side))
+    return (
+        ca.Function("factor", [diagonal, jacobian], [column(worked_out)]),
+        ca.Function("solve", [factors, side], [column(solution)]),
+    )
 
 
 def sums_change(system: System) -> Any:
@@ -51,19 +57,19 @@ def rodas_step(system: System) -> Any:
     *both, jacobian, sums_jacobian = system.linearise(TIME, system.x, k)
     (x, sums), (first, first_sums), (by_time, sums_by_time) = (_split(part, count) for part in (system.x, *both))
     factor, solve = linear_algebra(system)
-    factors = factor(2 * inverse, column(jacobian.nonzeros()))
+    factors = factor(2 * inverse, column(dict(zip(system.distinct_entries, jacobian.nonzeros(), strict=True)).values()))
 
     def slopes(point: Any) -> Any:
         return _split(system.prepared_rhs(TIME + h, ca.vertcat(point, sums), k), count)
 
-    k1 = solve(factors, -(first + 0.5 * h * by_time))
-    k2 = solve(factors, -(first + 4 * inverse * k1 + 1.5 * h * by_time))
+    k1 = solve(factors, first + 0.5 * h * by_time)
+    k2 = solve(factors, first + 4 * inverse * k1 + 1.5 * h * by_time)
     point, carried = x + 2 * k1, inverse * (k1 - k2)
     third, third_sums = slopes(point)
-    k3 = solve(factors, -(third + carried))
+    k3 = solve(factors, third + carried)
     point = point + k3
     fourth, fourth_sums = slopes(point)
-    k4 = solve(factors, -(fourth + carried - 8 / 3 * inverse * k3))
+    k4 = solve(factors, fourth + carried - 8 / 3 * inverse * k3)
     end = point + k4
 
     # Nothing depends on a total or a mean, so their four stages reduce to one sum.

@@ -25,7 +25,7 @@ class Pivot:
 class Elimination:
     """The order of an LU factorisation.
 
-    It pivots on the diagonal, cheapest first (Markowitz). A shorter step makes that diagonal dominant.
+    It pivots on the diagonal, which a shorter step makes dominant. Pivots with little fill and few products go first.
     """
 
     def __init__(self, size: int, rows: Sequence[int], columns: Sequence[int]) -> None:
@@ -37,14 +37,18 @@ class Elimination:
                 below[column].add(row)
 
         def cost(index: int) -> tuple[int, int]:
-            return len(right[index]) * len(below[index]), index
+            fill = sum(len(right[index] - right[row]) for row in below[index]) - len(right[index] & below[index])
+            return 4 * fill + len(right[index]) * len(below[index]), index
 
         queue, done = sorted(map(cost, range(size))), set()
         self.pivots: list[Pivot] = []
         while queue:
             entry = heapq.heappop(queue)
             index = entry[1]
-            if index in done or entry != cost(index):
+            if index in done:
+                continue
+            if entry != (now := cost(index)):
+                heapq.heappush(queue, now)
                 continue
             done.add(index)
             self.pivots.append(Pivot(index, sorted(below[index]), sorted(right[index])))
@@ -74,43 +78,32 @@ class Elimination:
             + [(pivot.index, j) for j in pivot.right]
         ]
 
-    def updated(self) -> list[tuple[int, int]]:
-        """The entry that each product of the factorisation is taken from, in turn."""
-        return [(i, j) for pivot in self.pivots for i in pivot.below for j in pivot.right]
+    @property
+    def products(self) -> int:
+        return sum(len(pivot.below) * len(pivot.right) for pivot in self.pivots)
 
-    def factor(self, matrix: Matrix) -> set[tuple[int, int]]:
+    def factor(self, matrix: Matrix) -> None:
         """Factorise a matrix of symbols in place. The diagonal must be present, and is left inverted.
 
-        Returns the places that hold the negative of their factor, which spares a change of sign for each.
+        All other entries are given and left with the opposite sign, so that nearly every product is added.
         """
-        negated: set[tuple[int, int]] = set()
         for pivot in self.pivots:
             k = pivot.index
             matrix[k, k] = 1 / matrix[k, k]
             for i in pivot.below:
                 matrix[i, k] = _times(matrix[i, k], matrix[k, k])
                 for j in pivot.right:
-                    product, is_negated = _times(matrix[i, k], matrix[k, j]), ((i, k) in negated) ^ ((k, j) in negated)
-                    if (i, j) in matrix:
-                        matrix[i, j] = (_minus if is_negated == ((i, j) in negated) else _plus)(matrix[i, j], product)
-                    else:
-                        matrix[i, j] = product
-                        if not is_negated:
-                            negated.add((i, j))
-        return negated
+                    product, update = _times(matrix[i, k], matrix[k, j]), _minus if i == j else _plus
+                    matrix[i, j] = update(matrix[i, j], product) if (i, j) in matrix else product
 
-    def solve(self, factors: Matrix, negated: set[tuple[int, int]], vector: Sequence[Any]) -> list[Any]:
+    def solve(self, factors: Matrix, vector: Sequence[Any]) -> list[Any]:
         y = list(vector)
-
-        def take_off(row: int, column: int) -> None:
-            y[row] = (_plus if (row, column) in negated else _minus)(y[row], _times(factors[row, column], y[column]))
-
         for pivot in self.pivots:
             for i in pivot.below:
-                take_off(i, pivot.index)
+                y[i] = _plus(y[i], _times(factors[i, pivot.index], y[pivot.index]))
         for pivot in reversed(self.pivots):
             k = pivot.index
             for j in pivot.right:
-                take_off(k, j)
+                y[k] = _plus(y[k], _times(factors[k, j], y[j]))
             y[k] = _times(y[k], factors[k, k])
         return y

@@ -19,6 +19,7 @@ from nitrofmu.solver.stepper import NEVER, SAME_TIME
 # Totals are outside error control, so a daily pattern must not be stepped over.
 _LONGEST_TIMED_STEP = 1 / 48
 _SMALL, _MOST_SHARE = 40, 4.0  # states; tolerances
+_FORWARD = {"allow_reverse": False}  # CasADi's own choice can take half as many operations again
 
 
 class System:
@@ -106,6 +107,11 @@ class System:
         return self.linearise.sparsity_out(2)
 
     @cached_property
+    def distinct_entries(self) -> list[int]:
+        """For each nonzero of that Jacobian, the number of its expression."""
+        return numbered(self._hoisted[3].nonzeros())
+
+    @cached_property
     def elimination(self) -> Elimination:
         return Elimination(len(self.dynamic), *self.pattern.get_triplet())
 
@@ -133,10 +139,10 @@ class System:
         return digest.hexdigest()
 
     @cached_property
-    def _hoisted(self) -> tuple[Any, Any, Any]:
+    def _hoisted(self) -> tuple[Any, Any, Any, Any]:
         derivatives = ca.cse(self.derivatives)
         rows = [0, len(self.dynamic), len(self.states)]
-        jacobians = ca.vertsplit(ca.jacobian(derivatives, _symbols(self.dynamic)), rows)
+        jacobians = ca.vertsplit(ca.jacobian(derivatives, _symbols(self.dynamic), _FORWARD), rows)
         parts = ca.cse([derivatives, ca.jacobian(derivatives, TIME), *jacobians])
         stacked = ca.vcat([ca.sparsity_cast(part, ca.Sparsity.dense(part.nnz())) for part in parts])
         rest, symbols, values = ca.extract_parametric(stacked, ca.vertcat(self.v, self.d), {"extract_trivial": True})
@@ -148,7 +154,14 @@ class System:
             ca.Function("prepare", [self.v, self.d], [column([self.block.nonnegative, *values])]),
             ca.Function("slope", [TIME, self.x, k], results[:1]),
             ca.Function("linearise", [TIME, self.x, k], results),
+            results[2],
         )
+
+
+def numbered(terms: list[Any]) -> list[int]:
+    """Numbers from 0, in turn, of which equal expressions share one."""
+    numbers: dict[int, int] = {}
+    return [numbers.setdefault(term.element_hash(), len(numbers)) for term in terms]
 
 
 def _symbols(variables: list[Variable]) -> Any:

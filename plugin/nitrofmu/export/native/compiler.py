@@ -24,7 +24,7 @@ _INSTALL_EXTRA = "pip install 'nitrofmu[native]'"
 # None of these changes a result. Without contraction, only the printed source decides what is rounded.
 _FLAGS = ["-std=c99", "-fvisibility=hidden", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-g0"]
 _UNPREFIXED = ["-DFMI2_OVERRIDE_FUNCTION_PREFIX", "-DFMI3_OVERRIDE_FUNCTION_PREFIX"]
-_VECTORS, _JOINED = "rosenbrock.c", "joined.c"
+_VECTORS, _JOINED = ("rosenbrock.c", "tiles.c"), "joined.c"
 _MOST_JOBS = 8
 _SHOWN_CHARACTERS = 1500
 
@@ -76,7 +76,7 @@ def compile_library(
     flags = [*flags, *_UNPREFIXED, "-DSOURCES_" + hashlib.sha256("".join(sources.values()).encode()).hexdigest()[:32]]
     units = [unit for unit in sources if unit.endswith(".c")]
     # Each small file costs the compiler's start and the system's headers, so they are compiled as one.
-    small = [unit for unit in units if not unit.startswith((EQUATIONS, RARELY_RUN, _VECTORS))]
+    small = [unit for unit in units if not unit.startswith((EQUATIONS, RARELY_RUN, *_VECTORS))]
     sources = {**sources, _JOINED: "".join(f'#include "{unit}"\n' for unit in small)}
     units = [_JOINED, *sorted((unit for unit in units if unit not in small), key=lambda unit: -len(sources[unit]))]
     objects = [unit[:-1] + "o" for unit in units]
@@ -102,7 +102,7 @@ def _optimisation(unit: str) -> str:
         return "-O0"
     if unit.startswith(EQUATIONS):
         return "-Og"  # on straight-line code as quick to run as -O1, and twice as quick to compile
-    return "-O3" if unit == _VECTORS else "-O1"
+    return "-O3" if unit in _VECTORS else "-O1"
 
 
 def _run(command: Sequence[str], folder: str) -> None:

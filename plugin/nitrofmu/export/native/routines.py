@@ -87,14 +87,14 @@ def routine(
         for i, name in enumerate(names)
     ]
     assignments, expressions = statements(function, _QUICK_C if quick else _C, elements)
-    stores = [
-        (f"{name}[{place}]", expression)
+    stores = {
+        f"{name}[{place}]": expression
         for (name, places), group in zip(results.items(), expressions, strict=True)
         for place, expression in zip(range(len(group)) if places is None else places, group, strict=True)
-    ]
+    }
     parameters = {name.removesuffix("[]"): "const double *restrict " if "[" in name else "double " for name in names}
     parameters |= dict.fromkeys([*results, "work"], "double *restrict ")
-    return CRoutine(function.name(), parameters, *_bodies(_cut(_interleaved(assignments, stores))))
+    return CRoutine(function.name(), parameters, *_bodies(_cut(_interleaved(assignments, list(stores.items())))))
 
 
 def _interleaved(assignments: list[tuple[str, str]], stores: list[tuple[str, str]]) -> list[tuple[str, str]]:

@@ -13,8 +13,9 @@ from nitrofmu.export.variables import VariableTable
 from nitrofmu.model.block import TIME, column
 from nitrofmu.model.units import SECONDS_PER_DAY
 from nitrofmu.solver import stepper
-from nitrofmu.solver.rosenbrock import linear_algebra, substitution, sums_change
+from nitrofmu.solver.rosenbrock import linear_algebra, sums_change
 from nitrofmu.solver.system import System
+from nitrofmu.solver.tiles import AREA, SIDE, Tiling
 
 EQUATIONS, RARELY_RUN = "equations", "rare"  # how the names of the printed files begin
 _RUNTIME = Path(__file__).with_name("runtime")
@@ -33,17 +34,18 @@ def c_sources(table: VariableTable, fmi: int, exported: bool) -> dict[str, str]:
     An `exported` FMU has directional derivatives. One for our own engines has the quicker way to take many steps.
     """
     system = table.system
-    looped = len(system.elimination.updated()) > _MOST_PRINTED
-    frequent = _frequent(system, looped)
+    is_large = system.elimination.products > _MOST_PRINTED
+    tiling = Tiling([item.name for item in system.dynamic], system.pattern) if is_large else None
+    frequent = _frequent(system, tiling)
     rare = [routine(system.fire, _POINT, {"fired": None}), *(_tangents(system) if exported else [])]
     routines = frequent + rare
-    tables = _tables(table, fmi) | (_factor_tables(system) if looped else {})
+    tables = _tables(table, fmi) | (_tile_tables(tiling) if tiling else {})
     constants = _constants(table, fmi) | {
-        "N_JACOBIAN": system.linearise.nnz_out(2),
+        "N_JACOBIAN": tiling.jacobian_size if tiling else system.linearise.nnz_out(2),
         "N_OF_SUMS": system.linearise.nnz_out(3),
-        "N_FACTORS": len(system.elimination.places()),
-        "N_WORK": max(item.work for item in routines),
-        "FACTORS_IN_A_LOOP": int(looped),
+        "N_FACTORS": AREA * len(tiling.places) if tiling else len(system.elimination.places()),
+        "N_WORK": max(SIDE * len(tiling.groups) if tiling else 0, *(item.work for item in routines)),
+        "N_GROUPS": len(tiling.groups) if tiling else 0,
         "HAS_TANGENTS": int(exported),
     }
     definitions = [f"{name} = {{{_rows(values)}}};\n" for name, values in tables.items()]
@@ -66,24 +68,26 @@ def _global_symbols(runtime: Mapping[str, str], tables: Iterable[str], routines:
     return declared + [name for item in routines for name in item.symbols]
 
 
-def _frequent(system: System, looped: bool) -> list[CRoutine]:
-    timed = system.linearise.sparsity_out(1).row()
-    *factor, solve = [substitution(system, set())] if looped else linear_algebra(system)
+def _frequent(system: System, tiling: Tiling | None) -> list[CRoutine]:
+    timed, entries = system.linearise.sparsity_out(1).row(), tiling.jacobian_places if tiling else system.distinct_entries
+    linearised = {"slope": None, "by_time": timed, "jacobian": entries, "of_sums": None}
     return [
-        routine(
-            system.linearise,
-            "t x[] k[]",
-            {"slope": None, "by_time": timed, "jacobian": None, "of_sums": None},
-            quick=True,
-        ),
+        routine(system.linearise, "t x[] k[]", linearised, quick=True),
         routine(sums_change(system), "of_sums[] change[]", {"product": None}, quick=True),
-        *(routine(printed, "diagonal jacobian[]", {"lu": None}, quick=True) for printed in factor),
-        routine(solve, "lu[] b[]", {"y": None}, quick=True),
+        *([] if tiling else _printed_lu(system)),
         routine(system.prepared_rhs, "t x[] k[]", {"slope": None}, quick=True),
         routine(system.prepare, "v[] d[]", {"k": None}),
         routine(system.observe, _POINT, {"outputs": None}),
         routine(system.watch, "armed " + _POINT, {"seen": None}),
         routine(system.restart, _POINT, {"restarted": None}),
+    ]
+
+
+def _printed_lu(system: System) -> list[CRoutine]:
+    factor, solve = linear_algebra(system)
+    return [
+        routine(factor, "diagonal jacobian[]", {"lu": None}, quick=True),
+        routine(solve, "lu[] b[]", {"y": None}, quick=True),
     ]
 
 
@@ -153,15 +157,12 @@ def _tables(table: VariableTable, fmi: int) -> dict[str, list[Any]]:
     }
 
 
-def _factor_tables(system: System) -> dict[str, list[Any]]:
-    """Where in the Jacobian each factor starts from, each pivot's rows and columns, and where each product goes."""
-    elimination = system.elimination
-    position = {place: index for index, place in enumerate(elimination.places())}
-    nonzeros = {place: index for index, place in enumerate(zip(*system.pattern.get_triplet(), strict=True))}
+def _tile_tables(tiling: Tiling) -> dict[str, list[Any]]:
     return {
-        "const int model_origins[]": [nonzeros.get(place, len(nonzeros)) for place in position],
-        "const int model_pivots[]": [len(side) for pivot in elimination.pivots for side in (pivot.below, pivot.right)],
-        "const int model_targets[]": [position[place] for place in elimination.updated()],
+        "const int model_members[]": tiling.members(),
+        "const int model_row_lengths[]": tiling.row_lengths(),
+        "const int model_columns[]": tiling.columns(),
+        "const int model_recipes[]": tiling.recipes(),
     }
 
 

@@ -47,6 +47,10 @@ int solver_guarded(const Solver *s);
 /* In tables.c. Gives the discretes that follow a table their values from that time on. */
 void tables_look_up(double t, double *d);
 
+/* In tiles.c for a large plant, and printed with the equations for a small one. */
+void model_factor(double diagonal, const double *restrict jacobian, double *restrict lu, double *restrict work);
+void model_solve(const double *restrict lu, const double *restrict b, double *restrict y, double *restrict work);
+
 /* In rosenbrock.c. A step starts from the last linearisation, and leaves its end in `trial` and its error in ERRORS. */
 void rosenbrock_linearise(Solver *s);
 void rosenbrock_step(Solver *s, double h);
