@@ -16,6 +16,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -114,18 +115,21 @@ def second_run(influent: str) -> Iterator[Row]:
 
 
 def against_peer(influent: str) -> Iterator[Row]:
-    """Ours are timed before the peer and after it."""
-    from peer import bsm1_peer_seconds
+    """They take turns day by day, so that a slow spell of the machine falls on all. `fused` runs whole in each turn."""
+    from peer import bsm1_peer_days
 
-    scenario = load_scenario("bsm1", influent=influent)
+    scenario, peer, by_day, wholes = load_scenario("bsm1", influent=influent), 0.0, 0.0, []
     with closing(Runner(scenario, "linked")) as linked, closing(Runner(scenario, "fused")) as fused:
-        before = [stepping(linked)], [stepping(fused) for _ in range(15)]
-        peer = bsm1_peer_seconds(influent)
-        after = [stepping(fused) for _ in range(15)], [stepping(linked)]
+        linked.start()
+        for day, seconds in enumerate(bsm1_peer_days(influent), 1):
+            peer += seconds
+            by_day += processor_seconds(partial(linked.advance, min(day, scenario.days)))
+            wholes += [stepping(fused) for _ in range(3)]
+        if linked.time < scenario.days:
+            raise RuntimeError("the peer ran fewer days than we are to")
         start = min(processor_seconds(fused.start) for _ in range(5))
     yield "BSM1's 14 dry days in bsm2-python, s", peer, "", None
-    for engine, times, target in ("linked", before[0] + after[1], 4), ("fused", before[1] + after[0], 600):
-        seconds = statistics.median(times)
+    for engine, seconds, target in ("linked", by_day, 4), ("fused", statistics.mean(wholes), 600):
         yield f"  {engine}, s", seconds, "", None
         yield f"  {engine}, times as fast", peer / seconds, f"> {target}", peer / seconds > target
     yield "BSM1's steady state, ms", 1000 * start, "< 50", start < 0.05

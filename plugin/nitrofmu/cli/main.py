@@ -1,6 +1,7 @@
 """The `nitrofmu` command: its subcommands and its exit statuses."""
 
 import sys
+from copy import copy
 
 import typer
 
@@ -17,19 +18,19 @@ from nitrofmu.files.errors import InputError, NitrofmuError
 from nitrofmu.files.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.command()(run)
+app.command("run")(run)
 app.command("list")(files.list_shipped)
-app.command()(files.show)
-app.command()(files.new)
-app.command()(files.check)
-app.command(epilog=lab.SETTINGS_HELP)(lab.lab)
-app.command()(build)
-app.command()(design)
-app.command()(fit)
-app.command()(validate)
-app.command()(sweep)
-app.command()(optimize)
-app.command()(compare)
+app.command("show")(files.show)
+app.command("new")(files.new)
+app.command("check")(files.check)
+app.command("lab", epilog=lab.SETTINGS_HELP)(lab.lab)
+app.command("build")(build)
+app.command("design")(design)
+app.command("fit")(fit)
+app.command("validate")(validate)
+app.command("sweep")(sweep)
+app.command("optimize")(optimize)
+app.command("compare")(compare)
 
 
 def _version(asked: bool) -> None:
@@ -43,12 +44,19 @@ def _options(version: bool = typer.Option(False, "--version", callback=_version,
     """Nitrogen removal in activated sludge, as FMUs and co-simulated plants."""
 
 
+def _narrowed(words: list[str]) -> typer.Typer:
+    """The app with only the command that is asked for, as Typer is slow to set up each."""
+    narrowed, commands = copy(app), app.registered_commands
+    narrowed.registered_commands = [item for item in commands if item.name in words] or commands
+    return narrowed
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy console cannot show µ or °
     try:
-        app()
+        _narrowed(sys.argv[1:2])()
     except (NitrofmuError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

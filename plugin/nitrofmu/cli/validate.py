@@ -9,7 +9,6 @@ import nitrofmu
 from nitrofmu.cli.table_options import TableOptions, reads_tables
 from nitrofmu.cli.terminal import Out, print_remarks, print_table, progress_bar, results_folder
 from nitrofmu.studies.validation.registry import SUITES
-from nitrofmu.workers import available_cores
 
 _MOST_WORKERS = 8  # by default; more would mostly wait
 
@@ -35,6 +34,8 @@ def validate(
     table: TableOptions = None,
 ) -> None:
     """Check the models against their papers and the benchmark. A failed check gives exit status 1."""
+    from nitrofmu.workers import available_cores
+
     workers = min(available_cores(), _MOST_WORKERS) if workers is None else workers
     with results_folder(out, "validation") as folder, progress_bar() as bar:
         result = nitrofmu.validate(

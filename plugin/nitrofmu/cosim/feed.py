@@ -51,20 +51,20 @@ class TableFeed:
         """The pass through the table that holds this time."""
         series = self._series
         own = np.append(series.time[series.time < series.period], series.period)
-        passes = [self._snapped(own + (time // series.period + shift) * series.period) for shift in (0, 1, -1)]
+        passes = (self._snapped(own + (time // series.period + shift) * series.period) for shift in (0, 1, -1))
         times = next(times for times in passes if times[0] <= time < times[-1])
 
-        def at_knots(values: np.ndarray) -> np.ndarray:
-            return np.append(values, values[0])[: len(times)]
+        def at_knots(columns: list[np.ndarray]) -> np.ndarray:
+            return np.column_stack(columns).take(np.arange(len(times)), axis=0, mode="wrap")
 
-        levels = [at_knots(values) for values in series.columns.values()]
-        parts = [*(level[:-1] for level in levels), *(np.diff(level) / np.diff(times) for level in levels)]
-        if levels:
-            parts.append(times[:-1])
+        parts = []
+        if series.columns:
+            levels = at_knots(list(series.columns.values()))
+            parts += [levels[:-1], np.diff(levels, axis=0) / np.diff(times)[:, None], times[:-1, None]]
         if self._temperature is not None:
-            temperature = at_knots(self._temperature)
+            temperature = at_knots([self._temperature])
             parts.append((temperature[:-1] + temperature[1:]) / 2)
-        self._knots, self._times, self._pieces = times, times.tolist(), np.column_stack(parts)
+        self._knots, self._times, self._pieces = times, times.tolist(), np.hstack(parts)
 
     def _snapped(self, times: np.ndarray) -> np.ndarray:
         rows = np.round(times / self._interval) * self._interval

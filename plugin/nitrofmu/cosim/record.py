@@ -82,7 +82,7 @@ class Record:
             self._times.frombytes(times.tobytes())
             if self._carried:
                 readings[:, list(self._cumulative)] += [self._carried[name] for name in self._cumulative.values()]
-            self._rows += readings[:, : self._width].tobytes()
+            self._rows += np.ascontiguousarray(readings[:, : self._width]).data
 
     def mark(self, name: str, time: float, reading: np.ndarray) -> None:
         values = dict(zip(self.names, reading.tolist(), strict=True))

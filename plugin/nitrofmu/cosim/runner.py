@@ -22,7 +22,17 @@ from nitrofmu.solver.stepper import FLOOR, NEVER, SAME_TIME
 
 Progress = Callable[[str, float], None]
 # Of a stretch. Progress and Ctrl-C are seen only between stretches, and planning one costs as much as a few rows.
-_FEWEST_ROWS, _MOST_ROWS, _FEWEST_STRETCHES = 8, 256, 20
+_FEWEST_ROWS, _MOST_ROWS, _FEWEST_STRETCHES = 8, 256, 10
+
+
+def _with_room(call: Callable[..., None], *arguments: object) -> None:
+    """Call with room on Python's stack. CPython keeps that in blocks of 16 kB, and maps one afresh for each call that
+    crosses into it. Where an FMU's large frames fall on that edge, a run takes half as long again.
+    """
+    call(*arguments)
+
+
+_with_room.__code__ = _with_room.__code__.replace(co_stacksize=2**14)  # so this frame opens a block twice its size
 
 
 class Runner:
@@ -121,6 +131,9 @@ class Runner:
         self.engine.close()
 
     def advance(self, until: float, on_row: Callable[[float], None] | None = None) -> None:
+        _with_room(self._advance, until, on_row)
+
+    def _advance(self, until: float, on_row: Callable[[float], None] | None) -> None:
         interval, step, read, add = self.scenario.interval, self.engine.step, self._read, self.record.add
         began, time = perf_counter(), self.time
         row = math.floor((time + SAME_TIME) / interval) + 1

@@ -11,7 +11,7 @@ from nitrofmu.model.units import SECONDS_PER_DAY, si_definition, standard_name
 LOG_CATEGORIES = {"logStatusError": "Why a call failed", "logStatusWarning": "Why a result may be wrong"}
 # FMI 3 wants the event indicator to be a variable. It takes the value reference after the table's last.
 INDICATOR = FmuVariable("solver.event", "local", "continuous", "1", "Above zero when an event is ready to fire")
-_NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def describe_fmi2(table: VariableTable, interfaces: Iterable[Element], tool: str = "") -> Element:

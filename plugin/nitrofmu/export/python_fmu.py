@@ -104,6 +104,7 @@ def _table_source(table: VariableTable) -> str:
         "SETTABLE": [variable.name for variable in settable],
         "RANGES": [variable.accepted for variable in settable],
         "STARTS": [variable.start for variable in settable[table.first_start :]],
+        "OUTPUTS": len(table.system.outputs),
         "TABLES": [(slot, item.linear, item.rows.tolist()) for slot, item in table.time_tables.items()],
     }
     return "\n\n" + "".join(f"{name} = {value!a}\n" for name, value in facts.items())

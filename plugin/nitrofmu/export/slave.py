@@ -24,6 +24,7 @@ _DAY = 86400.0
 _KEPT_LISTS = 32
 _MEMORY = ("t", "h", "tolerance", "v", "x", "d", "stepped")
 Picker = Callable[[list[float]], Sequence[float]]
+Setter = Callable[[list[float], list[float]], bool]
 
 
 class BlockSlave(Fmi2Slave):
@@ -38,8 +39,7 @@ class BlockSlave(Fmi2Slave):
         self.stepper = Stepper(with_look_ups(model, model.TABLES) if model.TABLES else model)
         self.starts: list[float] = list(model.STARTS)
         # A host asks for the same few lists of variables again and again.
-        self._setter_of = lru_cache(_KEPT_LISTS)(partial(setter, model))
-        self._asked: set[tuple[int, ...]] = set()
+        self._setters: dict[tuple[int, ...], Setter | None] = {}
         self._pickers_of = lru_cache(_KEPT_LISTS)(partial(pickers, model))
         self.running = False  # the time has moved, so the start values are spent
         self._outlive_a_failure()  # one that we do not raise ourselves, such as Ctrl-C
@@ -66,11 +66,13 @@ class BlockSlave(Fmi2Slave):
 
     def set_real(self, references: list[int], values: list[float]) -> None:
         settings, listed = self.stepper.v, tuple(references)
-        if listed in self._asked:  # what a master sets at each step
-            if self._setter_of(listed)(settings, values):
-                return
-        elif len(self._asked) < _KEPT_LISTS:
-            self._asked.add(listed)
+        set_all = self._setters.get(listed)
+        if set_all and set_all(settings, values):  # what a master sets at each step
+            return
+        if listed in self._setters:
+            self._setters[listed] = set_all or setter(self.model, listed)
+        elif len(self._setters) < _KEPT_LISTS:
+            self._setters[listed] = None  # once may be all
         count, ranges = len(settings), self.model.RANGES
         for reference, value in zip(references, values, strict=True):
             if reference >= (count if self.running else len(ranges)):
@@ -88,9 +90,10 @@ class BlockSlave(Fmi2Slave):
     def get_real(self, references: list[int]) -> list[float]:
         stepper, model = self.stepper, self.model
         try:
-            last, pick, pick_states = self._pickers_of(tuple(references))
-            if pick_states and stepper.stepped:  # what a master reads at each step
-                return list(pick_states(stepper.x))
+            last, pick, pick_results, are_states = self._pickers_of(tuple(references))
+            if pick_results and stepper.stepped:  # what a master reads at each step
+                x = stepper.x
+                return [*pick_results(x if are_states else x + model.observe(stepper.t, x, stepper.v, stepper.d))]
             x, d, outputs = stepper.observed()
             values = [*stepper.v, *self.starts, *x, *d, stepper.h, *outputs]
             if last >= len(values):
@@ -134,7 +137,7 @@ class BlockSlave(Fmi2Slave):
             ctypes.pythonapi.Py_IncRef(ctypes.py_object(item))
 
 
-def setter(model: Any, references: tuple[int, ...]) -> Callable[[list[float], list[float]], bool]:
+def setter(model: Any, references: tuple[int, ...]) -> Setter:
     """(settings, values) -> whether it set them. It sets all or none, and only parameters and inputs in their range.
 
     It is written out for these references, as a loop takes three times as long. Only numbers go into its text.
@@ -153,11 +156,18 @@ def setter(model: Any, references: tuple[int, ...]) -> Callable[[list[float], li
     return scope["set_all"]
 
 
-def pickers(model: Any, references: tuple[int, ...]) -> tuple[int, Picker, Picker | None]:
-    """The last reference, what picks them from all values, and what picks them from the states if they are states."""
+def pickers(model: Any, references: tuple[int, ...]) -> tuple[int, Picker, Picker | None, bool]:
+    """The last reference, what picks them from all values, a short cut if there is one, and whether all are states.
+
+    The short cut picks from the states followed by the outputs. Those wait for events, so it needs a block with none.
+    """
+    count, first_output = len(model.STATES), len(model.STARTS) + len(model.STATES) - model.DYNAMIC
     places = [reference - len(model.RANGES) for reference in references]
-    are_states = bool(places) and all(0 <= place < len(model.STATES) for place in places)
-    return max(references, default=0), _picker(references), _picker(places) if are_states else None
+    are_states = all(0 <= place < count for place in places)
+    outputs = range(first_output, first_output + (0 if model.SWITCHES else model.OUTPUTS))
+    is_short = all(0 <= place < count or place in outputs for place in places)
+    short = _picker([place if place < count else place - first_output + count for place in places]) if is_short else None
+    return max(references, default=0), _picker(references), short, are_states
 
 
 def _picker(places: Sequence[int]) -> Picker:

@@ -21,8 +21,9 @@ def _is_plain(exponent: int) -> bool:
     return -4 <= exponent < _DIGITS
 
 
-_FOURS = _words(b"%04d" % number for number in range(10_000))
-_TRIMMED = _words((b"%04d" % number).rstrip(b"0") for number in range(10_000))
+_PAIRS = np.array([b"%02d" % number for number in range(100)])
+_FOURS = np.char.add(_PAIRS[:, None], _PAIRS).ravel().astype("S8").view(_WORD)  # 0000 to 9999
+_TRIMMED = np.char.rstrip(_FOURS.view("S8"), b"0").astype("S8").view(_WORD)
 _SCALES = np.array([float(f"1e{_DIGITS - 1 - exponent}") for exponent in _EXPONENTS])
 _WHOLE = _words(b"\xff" * (exponent + 1 if _is_plain(exponent) else 1) for exponent in _EXPONENTS)
 _LEADS = _words(b",\0" + (b"0." + b"0" * (-1 - exponent) if -4 <= exponent < 0 else b"") for exponent in _EXPONENTS)

@@ -5,16 +5,19 @@ takes a step only once the plant has got there, so it is never rolled back.
 """
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING, cast
 
 from nitrofmu.cosim.engine import Engine, Numbers
 from nitrofmu.cosim.external.coupled_fmu import CoupledFmu
-from nitrofmu.cosim.external.kinetic_engine import KineticFmuEngine
 from nitrofmu.cosim.external.run_in import RunIn
 from nitrofmu.cosim.state import FmuState, State
 from nitrofmu.files.errors import InputError, Location
 from nitrofmu.initial_state.start import starting_state
 from nitrofmu.plant.scenario import Scenario
 from nitrofmu.solver.stepper import NEVER, SAME_TIME
+
+if TYPE_CHECKING:  # a fused run does without pythonfmu
+    from nitrofmu.cosim.external.kinetic_engine import KineticFmuEngine
 
 
 class Coupling:
@@ -26,8 +29,9 @@ class Coupling:
         self._fmus = [CoupledFmu(unit, plant, engine, scenario.tolerance) for unit in plant.externals.values()]
         self._warnings, self.due = warnings, NEVER
         self._own = {key for unit in plant.externals.values() for key in unit.settings()}
-        if isinstance(engine, KineticFmuEngine):
-            engine.send_warnings_to(self._warn)
+        self._reacting = cast("KineticFmuEngine", engine) if plant.has_kinetic_fmus else None
+        if self._reacting is not None:
+            self._reacting.send_warnings_to(self._warn)
         for name, unit in plant.externals.items():
             if name in plant.stage.units and any(outlet.is_solid for outlet in unit.outlets):
                 self._warn(
@@ -44,8 +48,8 @@ class Coupling:
         scenario, engine, rates, notes = self._scenario, self._engine, None, list[str]()
         if scenario.start == "given":
             return starting_state(scenario)
-        if isinstance(engine, KineticFmuEngine):
-            rates, notes = engine.rates_for_start(scenario.start_values())
+        if self._reacting is not None:
+            rates, notes = self._reacting.rates_for_start(scenario.start_values())
         notes += _notes_on_start(scenario)
         if carrying := [fmu for fmu in self._fmus if fmu.unit.outlets]:
             state, found = RunIn(scenario, carrying, engine.day(), rates, self._warn).starting_state()

@@ -29,16 +29,6 @@ _LOWEST = 0.8 * FLOOR  # leaves room for the solvers of the FMUs downstream
 _MOST_TRIES_A_DAY, _SPARE_TRIES = 2e5, 2000
 
 
-def _with_room(call: Callable[..., None], *arguments: float) -> None:
-    """Call with room on Python's stack. CPython keeps that in blocks of 16 kB, and maps one afresh for each call that
-    crosses into it. Where an FMU's large frames fall on that edge, a run takes half as long again.
-    """
-    call(*arguments)
-
-
-_with_room.__code__ = _with_room.__code__.replace(co_stacksize=2**14)  # so this frame opens a block twice its size
-
-
 class LinkedEngine:
     """The engine that co-simulates one FMU for each unit and kinetic model."""
 
@@ -51,7 +41,7 @@ class LinkedEngine:
             raise
         self._observer = Observer(plant, self._network.measured)
         self._with_ph = [(vessel, own) for vessel, own in self._network.vessels if own.follows_ph]
-        self._predicts = bool(self._network.is_predicted.any())
+        self._predicted = self._network.predicted_signals
         self._switches = [index for index, item in enumerate(plant.system.discretes) if item.switch]
         self._nonnegative = len(plant.system.nonnegative)
         self._scale = tolerance / TOLERANCE
@@ -110,15 +100,16 @@ class LinkedEngine:
         return read
 
     def step(self, time: float, end: float) -> None:
-        _with_room(self._step_to, time, end)
-
-    def _step_to(self, time: float, end: float) -> None:
         now = self._observer.now
         self._budget = _SPARE_TRIES + _MOST_TRIES_A_DAY * (end - time)
         now.t = time
         while now.t < end:
             due = self._switch()
             self._advance(end if due > end - SAME_TIME else due)
+        if self._network.outlets:
+            for slave in self._network.outlets:
+                slave.give_outputs()
+            now.x = self._network.states()
 
     def memory(self) -> dict[str, float]:
         arrays = self._remembered().items()
@@ -181,8 +172,8 @@ class LinkedEngine:
             if length < _SHORTEST_STEP or self._budget < 0:
                 raise SimulationError(f"at day {time:.6g}, {fault}. The fused engine may get further.")
         for slave in network.outlets:
-            slave.step(time, end)
-        now.x = network.states()
+            slave.take_inputs()
+            slave.instance.step(time, end)
         self._accept(end - time, bus)
         # A step cut short by the end of an interval says nothing against the longer one.
         self._lengths[:] = max(factor * (end - time), length if factor >= 1 else 0.0), end - time
@@ -203,23 +194,20 @@ class LinkedEngine:
 
     def _judge(self, length: float, measured: np.ndarray) -> tuple[float, str]:
         """The step's largest error, where 1 is the most allowed, and what it comes from."""
-        network, x, allowed = self._network, self._observer.now.x, float(self._mismatch[0])
-        errors = {
-            f"the mixed liquor in {vessel.name}": reactions.mismatch(network.bus.values[vessel.liquor]) / allowed
-            for vessel, reactions in network.vessels
-        }
-        errors |= {f"the pH in {vessel.name}": own.ph_missed / _PH_ERROR for vessel, own in self._with_ph}
-        errors |= {recycle.name: recycle.error(self._volume) / _RECYCLE_ERROR for recycle in network.recycles}
-        if self._predicts:
-            actual = self._observer.measure()
-            missed = network.is_predicted * np.abs(actual - measured - self._trends * length) / (1 + np.abs(actual))
-            errors[network.measured[missed.argmax()]] = float(missed.max()) / _PREDICTION_ERROR
-            self._trends[:] = (actual - measured) / length  # a retry gains from it too
-        worst = max(errors, key=errors.__getitem__, default="")
-        error, lowest = errors.get(worst, 0.0) / self._scale, x[: self._nonnegative].min(initial=0.0)
-        if lowest < _LOWEST:
-            return max(error, 4.0), self._plant.system.nonnegative[x[: self._nonnegative].argmin()].name + RUNS_OUT
-        return error, worst + TOO_FAST
+        network, x = self._network, self._observer.now.x
+        mismatch, place = network.mismatch()
+        errors = [(mismatch / float(self._mismatch[0]), place)]
+        errors += [(own.ph_missed / _PH_ERROR, f"the pH in {vessel.name}") for vessel, own in self._with_ph]
+        errors += [(recycle.error(self._volume) / _RECYCLE_ERROR, recycle.name) for recycle in network.recycles]
+        if self._predicted:
+            change = self._observer.measure() - measured
+            missed = (abs(change - self._trends * length) / (1.0 + abs(measured + change))).tolist()
+            errors += [(missed[index] / _PREDICTION_ERROR, name) for index, name in self._predicted]
+            self._trends[:] = change / length  # a retry gains from it too
+        error, worst = max(errors)
+        if self._nonnegative and x[lowest := x[: self._nonnegative].argmin()] < _LOWEST:
+            return max(error / self._scale, 4.0), self._plant.system.nonnegative[lowest].name + RUNS_OUT
+        return error / self._scale, worst + TOO_FAST
 
     def _accept(self, length: float, before: np.ndarray) -> None:
         network = self._network

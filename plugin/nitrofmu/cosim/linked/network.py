@@ -21,6 +21,8 @@ from nitrofmu.plant.flowsheet import INFLUENT
 from nitrofmu.solver.stepper import FIRST_STEP
 
 _NOW = "now"
+# A kinetic FMU's end point is not kept, and the master checks it against the vessel's. So it may err by more.
+_KINETIC_SLACK = 5.0
 
 
 class Network:
@@ -58,7 +60,7 @@ class Network:
         self._drawn = self.bus.add(DRAW, [pipe.target for pipe in drawn])
 
         self.measured = list(dict.fromkeys(signals.values()))
-        self.is_predicted = np.array([(MEASURED, name) in sources.values() for name in self.measured], dtype=bool)
+        self.predicted_signals = [(n, name) for n, name in enumerate(self.measured) if (MEASURED, name) in sources.values()]
         self.now, self.predicted = self.bus.add(_NOW, self.measured), self.bus.add(MEASURED, self.measured)
         for slave in self.slaves:
             slave.connect(sources)
@@ -76,6 +78,17 @@ class Network:
         self._totals = self.bus.indices([(STATE, name) for name in totals])
         sums = [item.name for item in system.totals]
         self._sums = np.array([sums.index(total_name(name)) for name in totals], dtype=int)
+        self._read = np.array([i for vessel, own in self.vessels for i in vessel.liquor[own.read]], dtype=int)
+        self._places = [f"the mixed liquor in {vessel.name}" for vessel, own in self.vessels for _ in own.read]
+
+    def mismatch(self) -> tuple[float, str]:
+        """How far the kinetic FMUs' end points lie from their vessels', in what their rates depend on, and where."""
+        if not self._places:
+            return 0.0, ""
+        ends = self.bus.values[self._read]
+        apart = abs(np.concatenate([own.ends() for _, own in self.vessels]) - ends) / (1.0 + abs(ends))
+        worst = apart.argmax()
+        return float(apart[worst]), self._places[worst]
 
     def states(self) -> np.ndarray:
         """The fused plant's states and totals."""
@@ -101,9 +114,10 @@ class Network:
         }
         for slave in self.slaves:
             given[slave.instance] |= {START + own: state[name] for name, own in slave.carried.items()}
+        kinetics = {turn.instance for _, reactions in self.vessels for turn in reactions.kinetics}
         for instance, own in given.items():
             first_step = {START + STEP: steps.get(f"{instance.name}.{STEP}", FIRST_STEP)}
-            instance.initialise(time, own | first_step, tolerance)
+            instance.initialise(time, own | first_step, tolerance * (_KINETIC_SLACK if instance in kinetics else 1))
 
     def solver_steps(self) -> dict[str, float]:
         return {f"{each.name}.{STEP}": each.get([STEP])[STEP] for each in self._factory.instances}

@@ -45,7 +45,7 @@ class Reactions:
         self._returned = np.zeros((len(models), 2 * count))
         self._rates, self._ones = self._returned[:, :count], np.ones(len(models))
         self._rounds = list(zip(self._turns, offsets, self._returned, self._rates, strict=True))
-        self._read = np.array([column for turn in self._turns for column in turn.read], dtype=int)
+        self.read = np.array([column for turn in self._turns for column in turn.read], dtype=int)
         ends = [(2 * row + 1) * count + column for row, turn in enumerate(self._turns) for column in turn.read]
         self._ends = np.array(ends, dtype=int)
         # The FMUs hold a computed pH still for a step, at the value that its trend gives for the middle.
@@ -73,10 +73,9 @@ class Reactions:
         self.ph_missed = abs(reached - self._first_ph - self.ph_trend[0] * length)
         self.ph_trend[0] = (reached - self._first_ph) / length
 
-    def mismatch(self, end: np.ndarray) -> float:
-        """How far the FMUs' own end points lie from the vessel's, in what their rates depend on."""
-        end = end[self._read]
-        return max((abs(self._returned.take(self._ends) - end) / (1.0 + abs(end))).tolist(), default=0.0)
+    def ends(self) -> np.ndarray:
+        """Where each FMU in turn has left the components `read`, on which its rates depend."""
+        return self._returned.take(self._ends)
 
     def accept(self, start: np.ndarray, end: np.ndarray) -> None:
         """Keep this step's rates for the next. Consumption becomes a first-order loss, which cannot overdraw."""

@@ -43,10 +43,9 @@ _DAY = (
     r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|(19|20)\d\d[-/](w?\d\d(-\d)?|\d{3})|\d\d?/(19|20)\d\d|(19|20)\d{6}(?=[ T_]\d)"
     rf"|([a-z]+,? )?({_ORDINAL}[-/. ]*(de )?)?({'|'.join(MONTHS)})[-/. ]*(de |{_ORDINAL},? )?\d{{2,4}}"
 )
-_MOMENT = re.compile(
-    rf"({_DAY})(,?[ T_:-]+({_CLOCK}|\d\d?([.h-]?\d\d){{0,2}} ?(h|z|uhr)?))?|({_CLOCK})( ({_DAY}))?"
-    rf"|\d{{4}} ?(年|{unaccented('년')}) ?\d.*",
-    re.IGNORECASE,
+_MOMENT = (  # compiled at its first use, which most runs never reach
+    rf"(?i)({_DAY})(,?[ T_:-]+({_CLOCK}|\d\d?([.h-]?\d\d){{0,2}} ?(h|z|uhr)?))?|({_CLOCK})( ({_DAY}))?"
+    rf"|\d{{4}} ?(年|{unaccented('년')}) ?\d.*"
 )
 _LONGEST_VALUE = 60
 
@@ -63,7 +62,7 @@ def is_value(cell: str) -> bool:
     """A number, a date or a clock time."""
     return is_number(cell) or (
         len(cell) < _LONGEST_VALUE
-        and _MOMENT.fullmatch(cell.strip() if cell.isascii() else unaccented(cell).strip()) is not None
+        and re.fullmatch(_MOMENT, cell.strip() if cell.isascii() else unaccented(cell).strip()) is not None
     )
 
 

@@ -88,6 +88,7 @@ Status instance_step(Instance *m, double time, double size);
 
 /* values.c */
 bool values_view(Instance *m);
+const double *values_outputs(Instance *m);
 const double *values_slopes(Instance *m);
 bool values_accept(int mode, Reference reference, double value);
 Status values_get(Instance *m, const Reference references[], size_t count, double values[]);

@@ -33,11 +33,11 @@ bool values_view(Instance *m) {
     return m->has_view = true;
 }
 
-static double output(Instance *m, int index) {
+const double *values_outputs(Instance *m) {
     Solver *s = &m->solver;
     if (!m->has_outputs) model_observe(s->now.t, m->x, s->now.v, m->d, m->outputs, s->work);
     m->has_outputs = true;
-    return m->outputs[index];
+    return m->outputs;
 }
 
 static double value_of(Instance *m, int reference) {
@@ -46,7 +46,7 @@ static double value_of(Instance *m, int reference) {
     if (reference < FIRST_DISCRETE) return m->x[reference - FIRST_STATE];
     if (reference < STEP_REFERENCE) return m->d[reference - FIRST_DISCRETE];
     if (reference == STEP_REFERENCE) return m->solver.now.h;
-    if (reference < FIRST_DERIVATIVE) return output(m, reference - FIRST_OUTPUT);
+    if (reference < FIRST_DERIVATIVE) return values_outputs(m)[reference - FIRST_OUTPUT];
     if (reference < TIME_REFERENCE) return values_slopes(m)[reference - FIRST_DERIVATIVE] / DAY;
     return reference == TIME_REFERENCE ? m->progress.time : exchange_indicator(m);
 }
