@@ -27,6 +27,7 @@ _COMMON = {
     ca.OP_FLOOR: "floor({0})",
 }
 LESS_PRODUCT, PLUS_PRODUCT = -1, -2  # the operations of a quick dialect, beside CasADi's
+WIDE = 1000  # added to an operation that works on several lanes at once
 _DEEPEST = 16  # nesting in one expression; parsers have limits
 
 
@@ -49,8 +50,11 @@ class Node(NamedTuple):
     constant: float = 0.0
 
 
-def read_tape(function: Any) -> tuple[list[Node], list[list[int]]]:
-    """The operations, each assigned once, and for each result the nodes of its nonzeros."""
+Graph = tuple[list[Node], list[list[int]]]  # the operations, and for each result the nodes of its nonzeros
+
+
+def read_tape(function: Any) -> Graph:
+    """Its graph, in which each operation is assigned once."""
     nodes: list[Node] = []
     results = [[0] * function.nnz_out(i) for i in range(function.n_out())]
     holder: dict[int, int] = {}  # CasADi reuses its work slots
@@ -68,7 +72,7 @@ def read_tape(function: Any) -> tuple[list[Node], list[list[int]]]:
     return nodes, results
 
 
-def _quickened(nodes: list[Node], results: list[list[int]]) -> tuple[list[Node], list[list[int]]]:
+def _quickened(nodes: list[Node], results: list[list[int]]) -> Graph:
     """A divisor that recurs is inverted once, and a product that only one sum reads becomes part of that sum."""
     computed = [node for node in nodes if node.operation != ca.OP_INPUT]
     uses = Counter(chain(*results, *(node.operands for node in computed)))
@@ -100,12 +104,14 @@ def _quickened(nodes: list[Node], results: list[list[int]]) -> tuple[list[Node],
 
 
 def statements(
-    function: Any, dialect: Dialect, arguments: Sequence[Sequence[str]]
+    function: Any, dialect: Dialect, arguments: Sequence[Sequence[str]], rewrite: Callable[[Graph], Graph] | None = None
 ) -> tuple[list[tuple[str, str]], list[list[str]]]:
     """(name, expression) pairs in order, then each result's expressions. What is used once is written in place."""
     nodes, results = read_tape(function)
     if dialect.quick:
         nodes, results = _quickened(nodes, results)
+    if rewrite is not None:
+        nodes, results = rewrite((nodes, results))
     forms = _COMMON | dict(dialect.forms)
     uses = Counter(node for result in results for node in result)
     for node in nodes:
@@ -135,7 +141,8 @@ def statements(
             text, binding = forms[operation].format(*(operand_text(operand, _ATOM) for operand in operands)), _ATOM
         depth = 1 + max(printed[operand][2] for operand in operands)
         if uses[index] > 1 or depth > _DEEPEST:
-            assignments.append((dialect.temporary.format(len(assignments)), text))
+            name = "u{}" if operation >= WIDE - 10 else dialect.temporary
+            assignments.append((name.format(len(assignments)), text))
             text, binding, depth = assignments[-1][0], _ATOM, 0
         printed.append((text, binding, depth))
     return assignments, [[printed[node][0] for node in result] for result in results]

@@ -4,14 +4,16 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import casadi as ca
 
+from nitrofmu.export.native import lanes
 from nitrofmu.solver.printing import LESS_PRODUCT, PLUS_PRODUCT, Dialect, statements
 
 _PIECE_CHARACTERS = 6000
-_TEMPORARY = re.compile(r"\bw\d+\b")
+_TEMPORARY = re.compile(r"\b[uw]\d+\b")  # a Column, or a number
 
 
 def c_number(value: float) -> str:
@@ -44,7 +46,7 @@ _C = Dialect(
     c_number,
 )
 _PRODUCTS = {LESS_PRODUCT: "LESS_PRODUCT({0}, {1}, {2})", PLUS_PRODUCT: "PLUS_PRODUCT({0}, {1}, {2})"}
-_QUICK_C = Dialect({**_C.forms, **_PRODUCTS}, c_number, quick=True)
+_QUICK_C = Dialect({**_C.forms, **_PRODUCTS, **lanes.FORMS}, c_number, quick=True)
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class CRoutine:
 
 
 def routine(
-    function: Any, arguments: str, results: Mapping[str, Sequence[int] | None], quick: bool = False
+    function: Any, arguments: str, results: Mapping[str, Sequence[int] | None], quick: bool = False, kinds: Sequence[str] = ()
 ) -> CRoutine:
     """`arguments` reads like "t x[] k[]". `results` names each array, and where its nonzeros go if not in turn.
 
@@ -86,7 +88,8 @@ def routine(
         [f"{name[:-2]}[{j}]" for j in range(function.nnz_in(i))] if name.endswith("[]") else [name]
         for i, name in enumerate(names)
     ]
-    assignments, expressions = statements(function, _QUICK_C if quick else _C, elements)
+    packing = partial(lanes.in_lanes, argument=names.index("x[]"), kinds=kinds) if kinds else None
+    assignments, expressions = statements(function, _QUICK_C if quick else _C, elements, packing)
     stores = {
         f"{name}[{place}]": expression
         for (name, places), group in zip(results.items(), expressions, strict=True)
@@ -130,18 +133,24 @@ def _bodies(pieces: list[list[tuple[str, str]]]) -> tuple[list[str], int]:
         own = {target for target, _ in piece}
         stored |= {text: target for target, text in piece if "[" in target and text in own}
     slots: dict[str, str] = {}
-    bodies = []
+    bodies, used = [], 0
     for piece in reversed(pieces):  # so that a piece knows what the later ones need
         own = {target for target, _ in piece}
 
         def fetched(match: re.Match[str], own: set[str] = own) -> str:
+            nonlocal used
             name = match[0]
-            return name if name in own else stored.get(name) or slots.setdefault(name, f"work[{len(slots)}]")
+            if name in own or name in stored:
+                return name if name in own else stored[name]
+            if name not in slots:
+                slots[name] = f"*(LooseColumn *)(work + {used})" if name[0] == "u" else f"work[{used}]"
+                used += lanes.LANES if name[0] == "u" else 1
+            return f"({slots[name]})" if name[0] == "u" else slots[name]
 
         lines = []
         for target, expression in piece:
-            declared = target if "[" in target else f"const double {target}"
+            declared = target if "[" in target else f"const {'Column' if target[0] == 'u' else 'double'} {target}"
             handed_on = f"{slots[target]} = " if target in slots else ""
             lines.append(f"    {declared} = {handed_on}{_TEMPORARY.sub(fetched, expression)};\n")
         bodies.append("".join(lines))
-    return bodies[::-1], len(slots)
+    return bodies[::-1], used

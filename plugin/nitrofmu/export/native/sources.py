@@ -28,7 +28,7 @@ _FUNCTION = re.compile(r"^(?!typedef)\w[\w ]* \*?(\w+)\(", re.MULTILINE)
 _POINT = "t x[] v[] d[]"
 
 
-def c_sources(table: VariableTable, fmi: int, exported: bool) -> dict[str, str]:
+def c_sources(table: VariableTable, fmi: int, exported: bool, in_lanes: bool = False) -> dict[str, str]:
     """By file name. The FMI headers are not among them: the standard leaves those to whoever compiles.
 
     An `exported` FMU has directional derivatives. One for our own engines has the quicker way to take many steps.
@@ -36,7 +36,7 @@ def c_sources(table: VariableTable, fmi: int, exported: bool) -> dict[str, str]:
     system = table.system
     is_large = system.elimination.products > _MOST_PRINTED
     tiling = Tiling([item.name for item in system.dynamic], system.pattern) if is_large else None
-    frequent = _frequent(system, tiling)
+    frequent = _frequent(system, tiling, in_lanes)
     rare = [routine(system.fire, _POINT, {"fired": None}), *(_tangents(system) if exported else [])]
     routines = frequent + rare
     tables = _tables(table, fmi) | (_tile_tables(tiling) if tiling else {})
@@ -68,14 +68,15 @@ def _global_symbols(runtime: Mapping[str, str], tables: Iterable[str], routines:
     return declared + [name for item in routines for name in item.symbols]
 
 
-def _frequent(system: System, tiling: Tiling | None) -> list[CRoutine]:
+def _frequent(system: System, tiling: Tiling | None, in_lanes: bool) -> list[CRoutine]:
+    kinds = [state.name.rpartition(".")[2] for state in system.states] if in_lanes else []
     timed, entries = system.linearise.sparsity_out(1).row(), tiling.jacobian_places if tiling else system.distinct_entries
     linearised = {"slope": None, "by_time": timed, "jacobian": entries, "of_sums": None}
     return [
-        routine(system.linearise, "t x[] k[]", linearised, quick=True),
+        routine(system.linearise, "t x[] k[]", linearised, quick=True, kinds=kinds),
         routine(sums_change(system), "of_sums[] change[]", {"product": None}, quick=True),
         *([] if tiling else _printed_lu(system)),
-        routine(system.prepared_rhs, "t x[] k[]", {"slope": None}, quick=True),
+        routine(system.prepared_rhs, "t x[] k[]", {"slope": None}, quick=True, kinds=kinds),
         routine(system.prepare, "v[] d[]", {"k": None}),
         routine(system.observe, _POINT, {"outputs": None}),
         routine(system.watch, "armed " + _POINT, {"seen": None}),
@@ -178,7 +179,7 @@ def _rows(values: list[Any]) -> str:
 def _header(
     identifier: str, symbols: list[str], constants: dict[str, Any], tables: Iterable[str], routines: list[CRoutine]
 ) -> str:
-    lines = [_NOTICE + "#ifndef MODEL_H", "#define MODEL_H", "", '#include "operations.h"', ""]
+    lines = [_NOTICE + "#ifndef MODEL_H", "#define MODEL_H", "", '#include "column.h"', '#include "operations.h"', ""]
     lines += [f"#define {name} {_literal(value)}" for name, value in constants.items()]
     lines += ["", "/* So that the sources of several FMUs link into one program. */"]
     lines += [

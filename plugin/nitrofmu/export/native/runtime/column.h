@@ -1,17 +1,45 @@
-/* Four numbers that are worked on alike: in one register where the compiler may use AVX, else one by one. */
+/* Four numbers that are worked on alike: as a vector where the compiler has those, else one by one. */
 #ifndef COLUMN_H
 #define COLUMN_H
 
-#if defined(__GNUC__) && defined(__FMA__)
-#include <immintrin.h>
-typedef __m256d Column;
+#include <math.h>
+
+#if defined(__GNUC__) && defined(__AVX2__)
+typedef double Column __attribute__((vector_size(32)));
+typedef double LooseColumn __attribute__((vector_size(32), aligned(8), may_alias));
+typedef __typeof__((Column){0} < (Column){0}) Mask;
+#define INLINE static inline __attribute__((always_inline))
 #define LANE(a, i) (a)[i]
-static inline Column column(double a, double b, double c, double d) { return _mm256_setr_pd(a, b, c, d); }
-static inline Column column_at(const double *from) { return _mm256_loadu_pd(from); }
-static inline void column_store(double *to, Column a) { _mm256_storeu_pd(to, a); }
-static inline Column column_sum(Column a, Column b) { return a + b; }
-static inline Column column_times(Column a, double b) { return a * b; }
-static inline Column column_plus(Column a, Column b, double c) { return _mm256_fmadd_pd(b, _mm256_set1_pd(c), a); }
+#define column(a, b, c, d) ((Column){a, b, c, d})
+#define column_at(from) (*(const LooseColumn *)(from))
+#define column_store(to, a) (*(LooseColumn *)(to) = (a))
+#define column_sum(a, b) ((a) + (b))
+#define column_times(a, b) ((a) * (b))
+#define column_plus(a, b, c) column_fused(a, b, column_of(c))
+INLINE Column column_of(double a) { return column(a, a, a, a); }
+
+/* Only equations that are printed in lanes need the rest. */
+#define column_where(mask, a) ((Column)((mask) & (Mask)(a)))
+#define column_truth(mask) column_where(mask, column(1.0, 1.0, 1.0, 1.0))
+#define column_abs(a) column_where(~(Mask)column(-0.0, -0.0, -0.0, -0.0), a)
+INLINE Column column_choice(Mask mask, Column a, Column b) { return (Column)((mask & (Mask)a) | (~mask & (Mask)b)); }
+INLINE Column column_sign(Column a) { return column_truth(a > 0.0) - column_truth(a < 0.0); }
+
+#if defined(__FMA__) && !defined(__clang__)
+#define column_fused(a, b, c) __builtin_ia32_vfmaddpd256(b, c, a)
+#define column_less(a, b, c) __builtin_ia32_vfnmaddpd256(b, c, a)
+#else
+#define column_fused(a, b, c) ((a) + (b) * (c))
+#define column_less(a, b, c) ((a) - (b) * (c))
+#endif
+
+#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 22 && !defined(__clang__)
+Column _ZGVdN4v_exp(Column); /* in libmvec, which comes with -lm */
+#define column_exp _ZGVdN4v_exp
+#else
+INLINE Column column_exp(Column a) { return column(exp(a[0]), exp(a[1]), exp(a[2]), exp(a[3])); }
+#endif
+
 #else
 typedef struct {
     double lanes[4];

@@ -3,7 +3,6 @@
 #include "solver.h"
 
 #if N_GROUPS
-#include "column.h"
 
 #define EACH(i) for (int i = 0; i < 4; i++)
 #define UNIT(j) column(j == 0, j == 1, j == 2, j == 3)

@@ -1,0 +1,142 @@
+"""Like tanks and layers four at a time: the same operation on each becomes one on a `Column` of `column.h`.
+
+Only operations whose whole expressions have the same shape are packed. So none of them depends on another, and no two
+packs can wait for each other.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import casadi as ca
+
+from nitrofmu.solver.printing import LESS_PRODUCT, PLUS_PRODUCT, WIDE, Graph, Node
+
+LANES = 4
+_FEWEST = 3  # in a pack, whose last then fills the spare lane
+_GATHER, _SPREAD, _LOAD, _FIRST_LANE = WIDE + 500, WIDE + 501, WIDE + 502, -10
+_PACKED = {
+    ca.OP_ADD: "({0} + {1})",
+    ca.OP_SUB: "({0} - {1})",
+    ca.OP_MUL: "({0} * {1})",
+    ca.OP_DIV: "({0} / {1})",
+    ca.OP_NEG: "(-{0})",
+    ca.OP_SQ: "({0} * {0})",
+    ca.OP_TWICE: "({0} + {0})",
+    ca.OP_INV: "(1.0 / {0})",
+    ca.OP_EXP: "column_exp({0})",
+    ca.OP_FABS: "column_abs({0})",
+    ca.OP_SIGN: "column_sign({0})",
+    ca.OP_FMIN: "column_choice({0} < {1}, {0}, {1})",
+    ca.OP_FMAX: "column_choice({0} > {1}, {0}, {1})",
+    ca.OP_LT: "column_truth({0} < {1})",
+    ca.OP_LE: "column_truth({0} <= {1})",
+    ca.OP_NOT: "column_truth({0} == 0.0)",
+    ca.OP_IF_ELSE_ZERO: "column_where({0} != 0.0, {1})",
+    PLUS_PRODUCT: "column_fused({0}, {1}, {2})",
+    LESS_PRODUCT: "column_less({0}, {1}, {2})",
+}
+FORMS = {WIDE + operation: form for operation, form in _PACKED.items()}
+FORMS |= {_GATHER: "column({0}, {1}, {2}, {3})", _SPREAD: "column_of({0})", _LOAD: "column_at(&{0})"}
+FORMS |= {_FIRST_LANE - lane: f"LANE({{0}}, {lane})" for lane in range(LANES)}
+_LEAVES = ca.OP_INPUT, ca.OP_CONST
+
+Pack = tuple[int, ...]  # a node for each lane, or a single node that is not packed
+
+
+def in_lanes(graph: Graph, argument: int, kinds: Sequence[str]) -> Graph:
+    """The same function. That argument holds the states, and `kinds` is equal for those that like units have."""
+    nodes, results = graph
+    packs = _packs(nodes, argument, kinds)
+    written: list[Node] = []
+    places: dict[Pack, int] = {}
+
+    def parts(pack: Pack) -> tuple[int, list[Pack]]:
+        """The operation that gives a pack or a single node, and its operands."""
+        first = nodes[pack[0]]
+        if len(pack) == 1 and pack[0] in packs:
+            return _FIRST_LANE - packs[pack[0]].index(pack[0]), [packs[pack[0]]]
+        if len(pack) == 1:
+            return first.operation, [] if first.operation in _LEAVES else [(operand,) for operand in first.operands]
+        if packs.get(pack[0]) == pack:
+            return WIDE + first.operation, _operands(nodes, pack)
+        if len(set(pack)) == 1:
+            return _SPREAD, [pack[:1]]
+        if _are_adjacent_inputs([nodes[index] for index in pack]):
+            return _LOAD, [pack[:1]]
+        return _GATHER, [(index,) for index in pack]
+
+    waiting: list[Pack] = [(index,) for result in results for index in result][::-1]
+    while waiting:
+        pack = waiting.pop()
+        if pack in places:
+            continue
+        operation, operands = parts(pack)
+        if missing := [operand for operand in operands if operand not in places]:
+            waiting += [pack, *reversed(missing)]
+            continue
+        places[pack] = len(written)
+        written.append(Node(operation, [places[operand] for operand in operands]) if operands else nodes[pack[0]])
+    return written, [[places[index,] for index in result] for result in results]
+
+
+def _packs(nodes: list[Node], argument: int, kinds: Sequence[str]) -> dict[int, Pack]:
+    """Each packed node's pack. They are formed from the results down, so that operands come in the same lanes."""
+    shapes, origins = _shapes(nodes, argument, kinds)
+    alike: dict[int, list[int]] = defaultdict(list)
+    for index, node in enumerate(nodes):
+        if shapes[index] and node.operation in _PACKED:
+            alike[shapes[index]].append(index)
+    packs: dict[int, Pack] = {}
+    for shape in sorted(alike, reverse=True):
+        waiting = _across_units([index for index in alike[shape] if index not in packs], origins)
+        while waiting:
+            pack = waiting.pop()
+            is_free = len(set(pack)) >= _FEWEST and not any(index in packs for index in pack)
+            if is_free and shapes[pack[0]] in alike:
+                packs |= dict.fromkeys(pack, pack)
+                waiting += _operands(nodes, pack)
+    return packs
+
+
+def _shapes(nodes: list[Node], argument: int, kinds: Sequence[str]) -> tuple[list[int], list[int]]:
+    """For each node, the number of its shape, which is above its operands', and the last state that it reads.
+
+    All that reads no state has the shape 0.
+    """
+    numbers: dict[object, int] = {}
+    shapes: list[int] = []
+    origins: list[int] = []
+    for operation, operands, _ in nodes:
+        shape, origin = None, -1
+        if operation == ca.OP_INPUT and operands[0] == argument:
+            shape, origin = kinds[operands[1]], operands[1]
+        elif operation not in _LEAVES and (origin := max(origins[index] for index in operands)) >= 0:
+            shape = operation, *(shapes[index] for index in operands)
+        shapes.append(0 if shape is None else numbers.setdefault(shape, len(numbers) + 1))
+        origins.append(origin)
+    return shapes, origins
+
+
+def _across_units(alike: list[int], origins: list[int]) -> list[Pack]:
+    """Packs of the first such node of each unit, then of the second, and so on."""
+    of_unit: dict[int, list[int]] = defaultdict(list)
+    for index in sorted(alike, key=origins.__getitem__):
+        of_unit[origins[index]].append(index)
+    packs = []
+    for turn in range(max(map(len, of_unit.values()), default=0)):
+        row = [own[turn] for own in of_unit.values() if turn < len(own)]
+        for end in range(len(row), _FEWEST - 1, -LANES):  # from the last, as the first tank is often unlike the rest
+            members = row[max(end - LANES, 0) : end]
+            packs.append(tuple(members + members[-1:] * (LANES - len(members))))
+    return packs
+
+
+def _operands(nodes: list[Node], pack: Pack) -> list[Pack]:
+    return list(zip(*(nodes[index].operands for index in pack), strict=True))
+
+
+def _are_adjacent_inputs(nodes: list[Node]) -> bool:
+    if any(node.operation != ca.OP_INPUT for node in nodes):
+        return False
+    argument, first = nodes[0].operands
+    return all(list(node.operands) == [argument, first + lane] for lane, node in enumerate(nodes))
