@@ -9,41 +9,15 @@ from typing import Any
 
 import casadi as ca
 
-from nitrofmu.model.block import TIME, column, entries
+from nitrofmu.model.block import TIME, column
+from nitrofmu.solver.factors import linear_algebra, once_each
 from nitrofmu.solver.printing import read_tape
 from nitrofmu.solver.stepper import MOST_AVERAGED, NEVER
-from nitrofmu.solver.system import System, numbered
+from nitrofmu.solver.system import System
 
 # The operations that keep a term linear in the states. A product is listed with which of its operands may hold them.
 _ADDING = {ca.OP_INPUT, ca.OP_ADD, ca.OP_SUB, ca.OP_NEG, ca.OP_TWICE}
 _SCALING = {(ca.OP_MUL, True, False), (ca.OP_MUL, False, True), (ca.OP_DIV, True, False)}
-
-
-def linear_algebra(system: System) -> tuple[Any, Any]:
-    """`factor`: (diagonal, J's distinct entries) -> LU, and `solve`: (LU, b) -> (diagonal I - J)^-1 b.
-
-    What flows carry along gives many equal entries, and their factors are worked out only once.
-    """
-    elimination, size = system.elimination, len(system.dynamic)
-    numbers = system.distinct_entries
-    diagonal, jacobian = ca.SX.sym("diagonal"), ca.SX.sym("jacobian", len(set(numbers)))
-    given = entries(jacobian)
-    matrix = {place: given[n] for place, n in zip(zip(*system.pattern.get_triplet(), strict=True), numbers, strict=True)}
-    for i in range(size):
-        matrix[i, i] = diagonal - matrix.get((i, i), 0)
-    elimination.factor(matrix)
-    places = elimination.places()
-    terms = entries(ca.cse(column(matrix[place] for place in places)))
-    numbers = numbered(terms)
-    worked_out = dict(zip(numbers, terms, strict=True)).values()
-
-    factors, side = ca.SX.sym("lu", len(worked_out)), ca.SX.sym("b", size)
-    stored = entries(factors)
-    solution = elimination.solve({place: stored[n] for place, n in zip(places, numbers, strict=True)}, entries(side))
-    return (
-        ca.Function("factor", [diagonal, jacobian], [column(worked_out)]),
-        ca.Function("solve", [factors, side], [column(solution)]),
-    )
 
 
 def sums_change(system: System) -> Any:
@@ -71,7 +45,7 @@ def _any_step(system: System, h: Any, k: Any) -> tuple[Any, Any, Any]:
     *both, jacobian, sums_jacobian = system.linearise(TIME, system.x, k)
     (x, sums), (first, first_sums), (by_time, sums_by_time) = (_split(part, count) for part in (system.x, *both))
     factor, solve = linear_algebra(system)
-    factors = factor(2 * inverse, column(dict(zip(system.distinct_entries, jacobian.nonzeros(), strict=True)).values()))
+    factors = factor(2 * inverse, once_each(jacobian.nonzeros(), system.distinct_entries))
 
     def slopes(point: Any) -> Any:
         return _split(system.prepared_rhs(TIME + h, ca.vertcat(point, sums), k), count)
@@ -93,8 +67,7 @@ def _any_step(system: System, h: Any, k: Any) -> tuple[Any, Any, Any]:
 
 def _only_mixes(system: System) -> bool:
     """Whether no state's slope depends on another state or on time, and every slope is linear."""
-    rows, columns = system.pattern.get_triplet()
-    if not rows or rows != columns or system.longest_step < NEVER:
+    if not system.places or any(i != j for i, j in system.places) or system.longest_step < NEVER:
         return False
     # By the operations, as a second derivative would miss a comparison.
     moves: list[bool] = []

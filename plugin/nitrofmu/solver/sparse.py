@@ -1,16 +1,19 @@
 """Sparse LU whose order is fixed at build time, so that it prints as straight-line code."""
 
 import heapq
-from collections.abc import MutableMapping, Sequence
+import math
+from collections.abc import Iterable, MutableMapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import casadi as ca
 
-Matrix = MutableMapping[tuple[int, int], Any]
+Place = tuple[int, int]
+Matrix = MutableMapping[Place, Any]
 # Seven times as quick as the operators, which first try every type that CasADi knows.
 _times, _plus, _minus = (partial(ca.SX.binary, operation) for operation in (ca.OP_MUL, ca.OP_ADD, ca.OP_SUB))
+_FILL_COST = 4  # in products: each of a step's four solves reads an entry
 
 
 @dataclass(frozen=True)
@@ -23,34 +26,35 @@ class Pivot:
 
 
 class Elimination:
-    """The order of an LU factorisation.
+    """The order of an LU factorisation of a matrix with entries in these places.
 
-    It pivots on the diagonal, which a shorter step makes dominant. Pivots with little fill and few products go first.
+    It pivots on the diagonal, which a shorter step makes dominant. The cheapest pivot, in products and fill, goes first.
+    Once that costs more than `dearest`, it stops, and `rest` are the places of what is still to be factorised.
     """
 
-    def __init__(self, size: int, rows: Sequence[int], columns: Sequence[int]) -> None:
+    def __init__(self, size: int, places: Iterable[Place], dearest: float = math.inf) -> None:
         right: list[set[int]] = [set() for _ in range(size)]
         below: list[set[int]] = [set() for _ in range(size)]
-        for row, column in zip(rows, columns, strict=True):
+        for row, column in places:
             if row != column:
                 right[row].add(column)
                 below[column].add(row)
 
         def cost(index: int) -> tuple[int, int]:
             fill = sum(len(right[index] - right[row]) for row in below[index]) - len(right[index] & below[index])
-            return 4 * fill + len(right[index]) * len(below[index]), index
+            return _FILL_COST * fill + len(right[index]) * len(below[index]), index
 
-        queue, done = sorted(map(cost, range(size))), set()
+        queue, left = sorted(map(cost, range(size))), set(range(size))
         self.pivots: list[Pivot] = []
-        while queue:
+        while queue and queue[0][0] <= dearest:
             entry = heapq.heappop(queue)
             index = entry[1]
-            if index in done:
+            if index not in left:
                 continue
             if entry != (now := cost(index)):
                 heapq.heappush(queue, now)
                 continue
-            done.add(index)
+            left.remove(index)
             self.pivots.append(Pivot(index, sorted(below[index]), sorted(right[index])))
             for row in below[index]:
                 right[row] = (right[row] | right[index]) - {index, row}
@@ -58,6 +62,7 @@ class Elimination:
                 below[column] = (below[column] | below[index]) - {index, column}
             for neighbour in below[index] | right[index]:
                 heapq.heappush(queue, cost(neighbour))
+        self.rest = sorted((row, column) for row in left for column in right[row] | {row})
         # Pivots that do not wait for each other come side by side, so that a processor can overlap them.
         depth = [0] * size
         for pivot in self.pivots:
@@ -67,9 +72,9 @@ class Elimination:
         # And going back up, a row takes last what is known last.
         turn = {pivot.index: number for number, pivot in enumerate(self.pivots)}
         for pivot in self.pivots:
-            pivot.right.sort(key=turn.__getitem__, reverse=True)
+            pivot.right.sort(key=lambda column: turn.get(column, size), reverse=True)
 
-    def places(self) -> list[tuple[int, int]]:
+    def places(self) -> list[Place]:
         """The entries of the factors, in the order in which they are worked out."""
         return [
             place
@@ -78,12 +83,8 @@ class Elimination:
             + [(pivot.index, j) for j in pivot.right]
         ]
 
-    @property
-    def products(self) -> int:
-        return sum(len(pivot.below) * len(pivot.right) for pivot in self.pivots)
-
     def factor(self, matrix: Matrix) -> None:
-        """Factorise a matrix of symbols in place. The diagonal must be present, and is left inverted.
+        """Factorise a matrix of symbols in place. The diagonal must be present, and a pivot is left inverted.
 
         All other entries are given and left with the opposite sign, so that nearly every product is added.
         """
@@ -96,11 +97,17 @@ class Elimination:
                     product, update = _times(matrix[i, k], matrix[k, j]), _minus if i == j else _plus
                     matrix[i, j] = update(matrix[i, j], product) if (i, j) in matrix else product
 
-    def solve(self, factors: Matrix, vector: Sequence[Any]) -> list[Any]:
+    def forward(self, factors: Matrix, vector: Sequence[Any]) -> list[Any]:
+        """The first half of a solve. It leaves the right-hand side of the rest."""
         y = list(vector)
         for pivot in self.pivots:
             for i in pivot.below:
                 y[i] = _plus(y[i], _times(factors[i, pivot.index], y[pivot.index]))
+        return y
+
+    def backward(self, factors: Matrix, vector: Sequence[Any]) -> list[Any]:
+        """The second half, once the rest has been solved in place."""
+        y = list(vector)
         for pivot in reversed(self.pivots):
             k = pivot.index
             for j in pivot.right:

@@ -13,7 +13,6 @@ from typing import Any
 import casadi as ca
 
 from nitrofmu.model.block import TIME, Block, Variable, column
-from nitrofmu.solver.sparse import Elimination
 from nitrofmu.solver.stepper import NEVER, SAME_TIME
 
 # Totals are outside error control, so a daily pattern must not be stepped over.
@@ -101,19 +100,15 @@ class System:
         """
         return self._hoisted[2]
 
-    @property
-    def pattern(self) -> Any:
-        """Of the dynamic states' Jacobian."""
-        return self.linearise.sparsity_out(2)
+    @cached_property
+    def places(self) -> list[tuple[int, int]]:
+        """The row and the column of each nonzero in the dynamic states' Jacobian."""
+        return list(zip(*self.linearise.sparsity_out(2).get_triplet(), strict=True))
 
     @cached_property
     def distinct_entries(self) -> list[int]:
-        """For each nonzero of that Jacobian, the number of its expression."""
+        """For each of those nonzeros, a number that equal ones share."""
         return numbered(self._hoisted[3].nonzeros())
-
-    @cached_property
-    def elimination(self) -> Elimination:
-        return Elimination(len(self.dynamic), *self.pattern.get_triplet())
 
     @cached_property
     def longest_step(self) -> float:

@@ -1,78 +1,75 @@
-"""Sparse LU on dense tiles of four states by four, which `tiles.c` works through with vector instructions.
-
-Printed out, the factorisation of a large plant would outgrow a processor's cache.
-"""
+"""Sparse LU on dense tiles of four states by four, which `tiles.c` works through with vector instructions."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any
+from itertools import pairwise
 
-from nitrofmu.solver.sparse import Elimination
+import casadi as ca
+
+from nitrofmu.solver.sparse import Elimination, Place
 
 SIDE, AREA = 4, 16
-Place = tuple[int, int]
 
 
 class Tiling:
-    """The states in groups, in the order of their elimination, and the tiles of the factors row by row.
+    """A matrix with entries in these places, whose rows and columns are numbered as the states `names` are.
 
-    `pattern` is the CasADi sparsity of the Jacobian of the states `names`.
+    `members` are its states in groups of four, in the order of their elimination. A spare lane has None.
+    `tiles` are the places of the factors' tiles, row by row. A tile is stored column by column.
     """
 
-    def __init__(self, names: Sequence[str], pattern: Any) -> None:
-        groups = _groups(names, pattern)
+    def __init__(self, names: Sequence[str], places: Sequence[Place]) -> None:
+        groups = _groups(names, places)
         group_of = {state: number for number, group in enumerate(groups) for state in group}
-        rows, columns = pattern.get_triplet()
-        pivots = Elimination(len(groups), [group_of[i] for i in rows], [group_of[j] for j in columns]).pivots
+        pivots = Elimination(len(groups), [(group_of[i], group_of[j]) for i, j in places]).pivots
         turn = {pivot.index: number for number, pivot in enumerate(pivots)}
-        self.groups = [groups[pivot.index] for pivot in pivots]
+        self.members = [state for pivot in pivots for state in [*groups[pivot.index], *[None] * SIDE][:SIDE]]
 
-        # For each tile, the pivots whose products are taken from it.
+        # For each tile, the pivots whose products it takes.
         self._updates: dict[Place, list[int]] = {}
         for k, pivot in enumerate(pivots):
             below, right = [turn[i] for i in pivot.below], [turn[j] for j in pivot.right]
-            for place in [(k, k), *((i, k) for i in below), *((k, j) for j in right)]:
-                self._updates.setdefault(place, [])
-            for place in ((i, j) for i in below for j in right):
-                self._updates.setdefault(place, []).append(k)
-        self.places = sorted(self._updates)
+            for tile in [(k, k), *((i, k) for i in below), *((k, j) for j in right)]:
+                self._updates.setdefault(tile, [])
+            for tile in ((i, j) for i in below for j in right):
+                self._updates.setdefault(tile, []).append(k)
+        self.tiles = sorted(self._updates)
+        self.products = sum(map(len, self._updates.values()))
 
-        slots = {state: (k, lane) for k, group in enumerate(self.groups) for lane, state in enumerate(group)}
-        entries = [(*slots[i], *slots[j]) for i, j in zip(rows, columns, strict=True)]
-        self._given = {place: n for n, place in enumerate(sorted({(i, j) for i, _, j, _ in entries}), 1)}
-        # The Jacobian is kept as tiles too, column by column in each. The first stays zero, for those that fill in.
-        self.jacobian_size = (1 + len(self._given)) * AREA
-        self.jacobian_places = [(self._given[i, j] * SIDE + column) * SIDE + row for i, row, j, column in entries]
+        # The matrix itself is given in tiles too. The first of them stays zero, for those that fill in.
+        given = sorted({(turn[group_of[i]], turn[group_of[j]]) for i, j in places})
+        self._given = {tile: AREA * number for number, tile in enumerate(given, 1)}
+        self.given_size = AREA * (1 + len(given))
 
-    def members(self) -> list[int]:
-        """The states of each group. A short group repeats its first, in lanes that nothing depends on."""
-        return [state for group in self.groups for state in (group + group[:1] * SIDE)[:SIDE]]
+    def position(self, row: int, column: int) -> int:
+        """Where an entry of the matrix is given. The row and the column count along `members`."""
+        return self._given[row // SIDE, column // SIDE] + column % SIDE * SIDE + row % SIDE
 
     def row_lengths(self) -> list[int]:
         """For each row, how many tiles stand to the left of the diagonal, and how many to its right."""
-        lengths = Counter((i, j > i) for i, j in self.places if j != i)
-        return [lengths[i, right] for i in range(len(self.groups)) for right in (False, True)]
+        lengths = Counter((i, j > i) for i, j in self.tiles if j != i)
+        return [lengths[i, right] for i in range(len(self.members) // SIDE) for right in (False, True)]
 
     def columns(self) -> list[int]:
-        """For each tile, where the group of its column begins among `members`."""
-        return [SIDE * j for _, j in self.places]
+        """For each tile, where its columns begin among `members`."""
+        return [SIDE * j for _, j in self.tiles]
 
     def recipes(self) -> list[int]:
-        """For each tile: where it begins in the Jacobian, how many numbers follow, and the factors of each product."""
-        begins = {place: AREA * number for number, place in enumerate(self.places)}
+        """For each tile: where it is given, how many numbers follow, and where the two tiles of each product begin."""
+        begins = {tile: AREA * number for number, tile in enumerate(self.tiles)}
         recipes: list[int] = []
-        for i, j in self.places:
-            factors = [begins[place] for k in self._updates[i, j] for place in ((i, k), (k, j))]
-            recipes += [AREA * self._given.get((i, j), 0), len(factors), *factors]
+        for i, j in self.tiles:
+            factors = [begins[tile] for k in self._updates[i, j] for tile in ((i, k), (k, j))]
+            recipes += [self._given.get((i, j), 0), len(factors), *factors]
         return recipes
 
 
-def _groups(names: Sequence[str], pattern: Any) -> list[list[int]]:
-    """Each has states of one vessel or layer. Those that feed back on many others go together, apart from inert ones."""
-    _, ordered, starts = pattern.scc()
-    loop_of = {state: loop for loop in range(len(starts) - 1) for state in ordered[starts[loop] : starts[loop + 1]]}
-    sizes = Counter(loop_of.values())
+def _groups(names: Sequence[str], places: Sequence[Place]) -> list[list[int]]:
+    """Each has states of one vessel or layer. Those in a large feedback loop go together, apart from inert ones."""
+    pattern = ca.Sparsity.triplet(len(names), len(names), [i for i, _ in places], [j for _, j in places])
+    _, ordered, starts = (pattern + ca.Sparsity.diag(len(names))).scc()
+    loop_size = {state: end - begin for begin, end in pairwise(starts) for state in ordered[begin:end]}
     zones: dict[str, list[int]] = defaultdict(list)
-    for state in sorted(range(len(names)), key=lambda state: -sizes[loop_of[state]]):
+    for state in sorted({i for i, _ in places}, key=lambda state: (-loop_size[state], state)):
         zones[names[state].rpartition(".")[0]].append(state)
     return [states[first : first + SIDE] for states in zones.values() for first in range(0, len(states), SIDE)]

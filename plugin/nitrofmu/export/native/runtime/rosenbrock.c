@@ -8,20 +8,36 @@ void rosenbrock_linearise(Solver *s) {
     model_linearise(s->now.t, s->now.x, s->k, s->slope, s->by_time, s->jacobian, s->of_sums, s->work);
 }
 
+#if N_GROUPS
+static void factor(Solver *s, double diagonal) {
+    model_factor(diagonal, s->jacobian, s->factors, s->rest, s->work);
+    tiles_factor(s->rest, s->tiles);
+}
+
+static void solve(Solver *s, const double *side, double *solution) {
+    model_forward(s->factors, side, s->halfway, s->work);
+    tiles_solve(s->tiles, s->halfway);
+    model_backward(s->factors, s->halfway, solution, s->work);
+}
+#else
+static void factor(Solver *s, double diagonal) { model_factor(diagonal, s->jacobian, s->factors, s->work); }
+static void solve(Solver *s, const double *side, double *solution) { model_solve(s->factors, side, solution, s->work); }
+#endif
+
 /* Nothing depends on a total or a mean, so their four stages reduce to one sum. */
 void rosenbrock_step(Solver *s, double h) {
     double *k1 = s->stages[0], *k2 = s->stages[1], *k3 = s->stages[2], *k4 = s->stages[3], *x = s->trial;
     const double inverse = 1.0 / h, end = s->now.t + h;
     double *side = s->side, *added = s->added;
-    model_factor(2.0 * inverse, s->jacobian, s->factors, s->work);
+    factor(s, 2.0 * inverse);
 
     EACH_DYNAMIC side[i] = PLUS_PRODUCT(s->slope[i], 0.5 * h, s->by_time[i]);
-    model_solve(s->factors, side, k1, s->work);
+    solve(s, side, k1);
     EACH_DYNAMIC {
         side[i] = PLUS_PRODUCT(PLUS_PRODUCT(side[i], h, s->by_time[i]), 4.0 * inverse, k1[i]);
         x[i] = PLUS_PRODUCT(s->now.x[i], 2.0, k1[i]);
     }
-    model_solve(s->factors, side, k2, s->work);
+    solve(s, side, k2);
 
     model_slope(end, x, s->k, side, s->work);
     EACH_DYNAMIC {
@@ -29,13 +45,13 @@ void rosenbrock_step(Solver *s, double h) {
         side[i] = PLUS_PRODUCT(side[i], inverse, k2[i]);
     }
     EACH_SUM added[i] = 4.0 * s->slope[i] - side[i];
-    model_solve(s->factors, side, k3, s->work);
+    solve(s, side, k3);
 
     EACH_DYNAMIC x[i] += k3[i];
     model_slope(end, x, s->k, side, s->work);
     EACH_DYNAMIC side[i] = PLUS_PRODUCT(side[i], inverse, LESS_PRODUCT(k2[i], 8.0 / 3.0, k3[i]));
     EACH_SUM added[i] = added[i] + 3.0 * side[i] + h * s->by_time[i];
-    model_solve(s->factors, side, k4, s->work);
+    solve(s, side, k4);
 
     EACH_DYNAMIC {
         k1[i] = PLUS_PRODUCT(PLUS_PRODUCT(k2[i] - k3[i], 4.0, k1[i]), 3.0, k4[i]);

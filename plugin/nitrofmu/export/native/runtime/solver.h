@@ -34,6 +34,9 @@ typedef struct {
     double slope[N_STATES + 1], by_time[N_STATES + 1], jacobian[N_JACOBIAN + 1], factors[N_FACTORS + 1];
     double of_sums[N_OF_SUMS + 1], added[N_STATES + 1]; /* the Jacobian of the totals and means, and their gain */
     double side[N_STATES + 1], stages[4][N_STATES + 1], trial[N_STATES + 1], crossed[N_STATES + 1], work[N_WORK + 1];
+#if N_GROUPS
+    double rest[N_REST], tiles[N_IN_TILES], halfway[N_HALFWAY];
+#endif
 } Solver;
 
 /* Those that return a bool leave the reason for a false in `failure`. */
@@ -47,9 +50,9 @@ int solver_guarded(const Solver *s);
 /* In tables.c. Gives the discretes that follow a table their values from that time on. */
 void tables_look_up(double t, double *d);
 
-/* In tiles.c for a large plant, and printed with the equations for a small one. */
-void model_factor(double diagonal, const double *restrict jacobian, double *restrict lu, double *restrict work);
-void model_solve(const double *restrict lu, const double *restrict b, double *restrict y, double *restrict work);
+/* In tiles.c. They factorise what `model_factor` leaves of a large plant's matrix, and solve with it in place. */
+void tiles_factor(const double *restrict rest, double *restrict lu);
+void tiles_solve(const double *restrict lu, double *restrict y);
 
 /* In rosenbrock.c. A step starts from the last linearisation, and leaves its end in `trial` and its error in ERRORS. */
 void rosenbrock_linearise(Solver *s);
