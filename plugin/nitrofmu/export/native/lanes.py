@@ -5,7 +5,7 @@ packs can wait for each other.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import casadi as ca
 
@@ -41,12 +41,13 @@ FORMS |= {_FIRST_LANE - lane: f"LANE({{0}}, {lane})" for lane in range(LANES)}
 _LEAVES = ca.OP_INPUT, ca.OP_CONST
 
 Pack = tuple[int, ...]  # a node for each lane, or a single node that is not packed
+Kinds = Mapping[tuple[int, int], str]  # by argument and position, a name that like inputs of like units share
 
 
-def in_lanes(graph: Graph, argument: int, kinds: Sequence[str]) -> Graph:
-    """The same function. That argument holds the states, and `kinds` is equal for those that like units have."""
+def in_lanes(graph: Graph, kinds: Kinds) -> Graph:
+    """The same function. Only what reads one of the inputs in `kinds` is packed."""
     nodes, results = graph
-    packs = _packs(nodes, argument, kinds)
+    packs = _packs(nodes, kinds)
     written: list[Node] = []
     places: dict[Pack, int] = {}
 
@@ -79,9 +80,9 @@ def in_lanes(graph: Graph, argument: int, kinds: Sequence[str]) -> Graph:
     return written, [[places[index,] for index in result] for result in results]
 
 
-def _packs(nodes: list[Node], argument: int, kinds: Sequence[str]) -> dict[int, Pack]:
+def _packs(nodes: list[Node], kinds: Kinds) -> dict[int, Pack]:
     """Each packed node's pack. They are formed from the results down, so that operands come in the same lanes."""
-    shapes, origins = _shapes(nodes, argument, kinds)
+    shapes, origins = _shapes(nodes, kinds)
     alike: dict[int, list[int]] = defaultdict(list)
     for index, node in enumerate(nodes):
         if shapes[index] and node.operation in _PACKED:
@@ -98,18 +99,20 @@ def _packs(nodes: list[Node], argument: int, kinds: Sequence[str]) -> dict[int, 
     return packs
 
 
-def _shapes(nodes: list[Node], argument: int, kinds: Sequence[str]) -> tuple[list[int], list[int]]:
-    """For each node, the number of its shape, which is above its operands', and the last state that it reads.
+def _shapes(nodes: list[Node], kinds: Kinds) -> tuple[list[int], list[int]]:
+    """For each node, the number of its shape, which is above its operands', and the last of `kinds` that it reads.
 
-    All that reads no state has the shape 0.
+    All that reads none of them has the shape 0.
     """
+    turns = {place: turn for turn, place in enumerate(kinds)}
     numbers: dict[object, int] = {}
     shapes: list[int] = []
     origins: list[int] = []
     for operation, operands, _ in nodes:
-        shape, origin = None, -1
-        if operation == ca.OP_INPUT and operands[0] == argument:
-            shape, origin = kinds[operands[1]], operands[1]
+        shape: object = None
+        origin = -1
+        if operation == ca.OP_INPUT and (place := (operands[0], operands[1])) in kinds:
+            shape, origin = kinds[place], turns[place]
         elif operation not in _LEAVES and (origin := max(origins[index] for index in operands)) >= 0:
             shape = operation, *(shapes[index] for index in operands)
         shapes.append(0 if shape is None else numbers.setdefault(shape, len(numbers) + 1))

@@ -30,6 +30,7 @@ def c_text(text: str) -> str:
 
 _C = Dialect(
     {
+        **lanes.FORMS,
         ca.OP_FMIN: "smaller({0}, {1})",
         ca.OP_FMAX: "larger({0}, {1})",
         ca.OP_FABS: "fabs({0})",
@@ -46,7 +47,7 @@ _C = Dialect(
     c_number,
 )
 _PRODUCTS = {LESS_PRODUCT: "LESS_PRODUCT({0}, {1}, {2})", PLUS_PRODUCT: "PLUS_PRODUCT({0}, {1}, {2})"}
-_QUICK_C = Dialect({**_C.forms, **_PRODUCTS, **lanes.FORMS}, c_number, quick=True)
+_QUICK_C = Dialect({**_C.forms, **_PRODUCTS}, c_number, quick=True)
 
 
 @dataclass(frozen=True)
@@ -77,18 +78,21 @@ class CRoutine:
 
 
 def routine(
-    function: Any, arguments: str, results: Mapping[str, Sequence[int] | None], quick: bool = False, kinds: Sequence[str] = ()
+    function: Any, arguments: str, results: Mapping[str, Sequence[int] | None], quick: bool = False, kinds: Mapping[str, str] | None = None
 ) -> CRoutine:
     """`arguments` reads like "t x[] k[]". `results` names each array, and where its nonzeros go if not in turn.
 
-    `quick` allows another rounding, so it is not for what decides an event.
+    `quick` allows another rounding, so it is not for what decides an event. `kinds` names the elements, such as
+    "x[3]", that like units have, which are then worked on in lanes.
     """
     names = arguments.split()
     elements = [
         [f"{name[:-2]}[{j}]" for j in range(function.nnz_in(i))] if name.endswith("[]") else [name]
         for i, name in enumerate(names)
     ]
-    packing = partial(lanes.in_lanes, argument=names.index("x[]"), kinds=kinds) if kinds else None
+    inputs = {element: (i, j) for i, group in enumerate(elements) for j, element in enumerate(group)}
+    alike = {inputs[element]: kind for element, kind in (kinds or {}).items() if element in inputs}
+    packing = partial(lanes.in_lanes, kinds=alike) if alike else None
     assignments, expressions = statements(function, _QUICK_C if quick else _C, elements, packing)
     stores = {
         f"{name}[{place}]": expression

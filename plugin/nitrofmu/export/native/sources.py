@@ -1,6 +1,7 @@
 """The C sources of an FMU: the runtime, and the model printed from its equations."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,10 @@ import casadi as ca
 
 from nitrofmu.export.description import INDICATOR, LOG_CATEGORIES
 from nitrofmu.export.native.factorisation import factorisation
+from nitrofmu.export.native.lanes import LANES
 from nitrofmu.export.native.routines import CRoutine, c_number, c_text, routine
 from nitrofmu.export.variables import VariableTable
-from nitrofmu.model.block import TIME, column
+from nitrofmu.model.block import TIME, Variable, column
 from nitrofmu.model.units import SECONDS_PER_DAY
 from nitrofmu.solver import stepper
 from nitrofmu.solver.rosenbrock import sums_change
@@ -66,18 +68,25 @@ def _global_symbols(runtime: Mapping[str, str], tables: Iterable[str], routines:
 
 
 def _frequent(system: System, in_lanes: bool) -> list[CRoutine]:
-    kinds = [state.name.rpartition(".")[2] for state in system.states] if in_lanes else []
+    kinds = _kinds("v", system.settings) | _kinds("x", system.states) if in_lanes else {}
     timed = system.linearise.sparsity_out(1).row()
     linearised = {"slope": None, "by_time": timed, "jacobian": system.distinct_entries, "of_sums": None}
     return [
         routine(system.linearise, "t x[] k[]", linearised, quick=True, kinds=kinds),
         routine(sums_change(system), "of_sums[] change[]", {"product": None}, quick=True),
         routine(system.prepared_rhs, "t x[] k[]", {"slope": None}, quick=True, kinds=kinds),
-        routine(system.prepare, "v[] d[]", {"k": None}),
-        routine(system.observe, _POINT, {"outputs": None}),
+        routine(system.prepare, "v[] d[]", {"k": None}, kinds=kinds),
+        routine(system.observe, _POINT, {"outputs": None}, kinds=kinds),
         routine(system.watch, "armed " + _POINT, {"seen": None}),
         routine(system.restart, _POINT, {"restarted": None}),
     ]
+
+
+def _kinds(vector: str, variables: list[Variable]) -> dict[str, str]:
+    """By element, the names within their units of the variables that enough units have to fill the lanes."""
+    names = [f"{vector}.{item.name.rpartition('.')[2]}" for item in variables]
+    counts = Counter(names)
+    return {f"{vector}[{index}]": name for index, name in enumerate(names) if counts[name] >= LANES}
 
 
 def _tangents(system: System) -> Iterator[CRoutine]:
