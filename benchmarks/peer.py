@@ -14,7 +14,7 @@ WARM_UP_STEPS = 10
 
 
 def bsm1_peer_days(influent_path: str | Path) -> Iterator[float]:
-    """For each day of this influent file, the processor seconds of open-loop BSM1 at its 1-minute step, once compiled."""
+    """The processor seconds that open-loop BSM1 takes for each day of this file at its 1-minute step, once compiled."""
     table = np.loadtxt(influent_path, delimiter=",", skiprows=1)
     # After BSM1's columns it wants the temperature and five unused states.
     influent = np.column_stack([table, np.full(len(table), TEMPERATURE), np.zeros((len(table), 5))])

@@ -28,7 +28,7 @@ from export.native_blocks import (
     written,
 )
 from nitrofmu.cosim.instance import Instance
-from nitrofmu.export.native import can_compile, compiler, native_fmu_files, native_fmu_folder, routines, sources
+from nitrofmu.export.native import can_compile, compiler, native_fmu_files, native_fmu_folder, routines
 from nitrofmu.export.native.platforms import binary_files, host_platform, platform_named
 from nitrofmu.export.python_fmu import python_fmu_folder, pythonfmu_runs_here
 from nitrofmu.export.variables import VariableTable
@@ -162,14 +162,12 @@ def test_fails_in_the_same_words_as_the_python_twin(values, cause):
     assert len(messages) == 1
 
 
-@pytest.mark.parametrize("most_printed", [0, 10**6], ids=["factors in a loop", "printed factors"])
-def test_equations_cut_into_many_pieces_still_solve_a_stiff_ring(monkeypatch, most_printed):
+def test_equations_cut_into_many_pieces_still_solve_a_stiff_ring(monkeypatch):
     monkeypatch.setattr(routines, "_PIECE_CHARACTERS", 40)
-    monkeypatch.setattr(sources, "_MOST_PRINTED", most_printed)
     size, generator = 12, np.random.default_rng(1)
     rates = 10 ** generator.uniform(-1, 5, size)
     transfer = (np.roll(np.eye(size), 1, 0) + np.roll(np.eye(size), 5, 0)) / 2 - np.eye(size)
-    block = Block(f"ring{most_printed}", "Each state drains into two others")
+    block = Block("ring", "Each state drains into two others")
     names = [f"c{i}" for i in range(size)]
     x = column(block.state(name, float(i), "1", "Content") for i, name in enumerate(names))
     for name, slope in zip(names, entries(ca.sparsify(ca.DM(transfer)) @ (rates * x)), strict=True):

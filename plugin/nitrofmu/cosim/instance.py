@@ -94,7 +94,8 @@ class Instance:
             raise self._failure()
 
     def strider(self, inputs: Sequence[str], outputs: Sequence[str]) -> Stride:
-        """Takes many steps in one call. Only our native FMUs can."""
+        """Takes many steps in one call. Only our native FMUs can, and they read only the block's own variables so."""
+        assert set(outputs) <= self.table.system.block.variables.keys()
         written, read = (self._prepared(names)[0][1:3] for names in (inputs, outputs))
         call = self._calls.nitrofmuStretch
         call.restype = c_size_t

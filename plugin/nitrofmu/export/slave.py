@@ -166,7 +166,9 @@ def pickers(model: Any, references: tuple[int, ...]) -> tuple[int, Picker, Picke
     are_states = all(0 <= place < count for place in places)
     outputs = range(first_output, first_output + (0 if model.SWITCHES else model.OUTPUTS))
     is_short = all(0 <= place < count or place in outputs for place in places)
-    short = _picker([place if place < count else place - first_output + count for place in places]) if is_short else None
+    short = (
+        _picker([place if place < count else place - first_output + count for place in places]) if is_short else None
+    )
     return max(references, default=0), _picker(references), short, are_states
 
 

@@ -1,7 +1,7 @@
 """A CasADi function as assignments in another language."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple
@@ -27,7 +27,6 @@ _COMMON = {
     ca.OP_FLOOR: "floor({0})",
 }
 LESS_PRODUCT, PLUS_PRODUCT = -1, -2  # the operations of a quick dialect, beside CasADi's
-WIDE = 1000  # added to an operation that works on several lanes at once
 _DEEPEST = 16  # nesting in one expression; parsers have limits
 
 
@@ -37,7 +36,8 @@ class Dialect:
 
     forms: Mapping[int, str]
     number: Callable[[float], str] = repr
-    temporary: str = "w{}"
+    # Temporaries are w0, w1 and so on. Those of these operations, which give several numbers at once, begin with u.
+    wide: Container[int] = ()
     # For speed at the price of another rounding: a - b c and a + b c as one operation each, and few divisions.
     quick: bool = False
 
@@ -106,7 +106,10 @@ def _quickened(nodes: list[Node], results: list[list[int]]) -> Graph:
 def statements(
     function: Any, dialect: Dialect, arguments: Sequence[Sequence[str]], rewrite: Callable[[Graph], Graph] | None = None
 ) -> tuple[list[tuple[str, str]], list[list[str]]]:
-    """(name, expression) pairs in order, then each result's expressions. What is used once is written in place."""
+    """(name, expression) pairs in order, then each result's expressions. What is used once is written in place.
+
+    `rewrite` may turn the function's graph into another with the same results.
+    """
     nodes, results = read_tape(function)
     if dialect.quick:
         nodes, results = _quickened(nodes, results)
@@ -141,8 +144,7 @@ def statements(
             text, binding = forms[operation].format(*(operand_text(operand, _ATOM) for operand in operands)), _ATOM
         depth = 1 + max(printed[operand][2] for operand in operands)
         if uses[index] > 1 or depth > _DEEPEST:
-            name = "u{}" if operation >= WIDE - 10 else dialect.temporary
-            assignments.append((name.format(len(assignments)), text))
+            assignments.append((f"{'u' if operation in dialect.wide else 'w'}{len(assignments)}", text))
             text, binding, depth = assignments[-1][0], _ATOM, 0
         printed.append((text, binding, depth))
     return assignments, [[printed[node][0] for node in result] for result in results]

@@ -80,7 +80,7 @@ def _only_mixes(system: System) -> bool:
 
 
 def _mixing_step(system: System, h: Any, k: Any) -> tuple[Any, Any, Any]:
-    """The same step in a third of the operations. Each stage is a state's slope times a factor that many share."""
+    """The same step in fewer operations. Each stage is a state's slope times a factor that many share."""
     slope, _, jacobian, sums_jacobian = system.linearise(TIME, system.x, k)
     (x, sums), (first, first_sums) = (_split(part, len(system.dynamic)) for part in (system.x, slope))
     rate, inverse = ca.densify(ca.diag(jacobian)), 1 / h

@@ -28,8 +28,8 @@ class Pivot:
 class Elimination:
     """The order of an LU factorisation of a matrix with entries in these places.
 
-    It pivots on the diagonal, which a shorter step makes dominant. The cheapest pivot, in products and fill, goes first.
-    Once that costs more than `dearest`, it stops, and `rest` are the places of what is still to be factorised.
+    It pivots on the diagonal, which a shorter step makes dominant. The pivot that costs least in products and fill
+    goes first. It stops once that is more than `dearest`, and `rest` are the places of what is still to be factorised.
     """
 
     def __init__(self, size: int, places: Iterable[Place], dearest: float = math.inf) -> None:

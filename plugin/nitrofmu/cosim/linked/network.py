@@ -60,7 +60,9 @@ class Network:
         self._drawn = self.bus.add(DRAW, [pipe.target for pipe in drawn])
 
         self.measured = list(dict.fromkeys(signals.values()))
-        self.predicted_signals = [(n, name) for n, name in enumerate(self.measured) if (MEASURED, name) in sources.values()]
+        self.predicted_signals = [
+            (n, name) for n, name in enumerate(self.measured) if (MEASURED, name) in sources.values()
+        ]
         self.now, self.predicted = self.bus.add(_NOW, self.measured), self.bus.add(MEASURED, self.measured)
         for slave in self.slaves:
             slave.connect(sources)

@@ -14,7 +14,7 @@ from nitrofmu.solver.sparse import Elimination
 from nitrofmu.solver.system import System
 from nitrofmu.solver.tiles import AREA, SIDE, Tiling
 
-_DEAREST_PRINTED = 50  # the cost of a pivot, as `Elimination` counts it
+_DEAREST_PRINTED = 50, 80  # a pivot's cost, as `Elimination` counts it. Either may leave the fuller tiles
 _FEWEST_TILE_PRODUCTS = 500  # about where tiles become the quicker
 _GIVEN = "diagonal jacobian[]"
 
@@ -29,9 +29,15 @@ class Factorisation:
 
 
 def factorisation(system: System) -> Factorisation:
-    cheap = Elimination(len(system.dynamic), system.places, _DEAREST_PRINTED)
-    tiling = Tiling([state.name for state in system.dynamic], cheap.rest)
+    names, size = [state.name for state in system.dynamic], len(system.dynamic)
+    ways = [Elimination(size, system.places, dearest) for dearest in _DEAREST_PRINTED]
+    cheap, tiling = min(((way, Tiling(names, way.rest)) for way in ways), key=lambda pair: _instructions(*pair))
     return _in_tiles(system, cheap, tiling) if tiling.products >= _FEWEST_TILE_PRODUCTS else _printed(system)
+
+
+def _instructions(cheap: Elimination, tiling: Tiling) -> int:
+    """About how many one factorisation and four solves take, as counted on x86-64."""
+    return 12 * len(cheap.places()) + 45 * tiling.products + 90 * len(tiling.tiles) + 90 * len(tiling.members)
 
 
 def _printed(system: System) -> Factorisation:

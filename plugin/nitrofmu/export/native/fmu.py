@@ -45,7 +45,9 @@ def native_fmu_folder(table: VariableTable) -> Path:
 
     def build() -> Mapping[str, bytes]:
         compiler_for(host)
-        binary = compile_library(c_sources(table, 2, exported=False, in_lanes=bool(tuning)), table.identifier, host, tuning=tuning)
+        binary = compile_library(
+            c_sources(table, 2, exported=False, in_lanes=bool(tuning)), table.identifier, host, tuning=tuning
+        )
         return binary_files({host: binary}, table.identifier, 2) | {"modelDescription.xml": _description(table, 2)}
 
     return cached(f"native {host} {tuning} {table.guid}", build)

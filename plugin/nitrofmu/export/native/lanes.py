@@ -9,11 +9,12 @@ from collections.abc import Mapping
 
 import casadi as ca
 
-from nitrofmu.solver.printing import LESS_PRODUCT, PLUS_PRODUCT, WIDE, Graph, Node
+from nitrofmu.solver.printing import LESS_PRODUCT, PLUS_PRODUCT, Graph, Node
 
 LANES = 4
 _FEWEST = 3  # in a pack, whose last then fills the spare lane
-_GATHER, _SPREAD, _LOAD, _FIRST_LANE = WIDE + 500, WIDE + 501, WIDE + 502, -10
+# Operations beside CasADi's. A packed one is _WIDE plus its own, and reading a lane is _FIRST_LANE plus that lane.
+_WIDE, _GATHER, _SPREAD, _LOAD, _FIRST_LANE = 1000, 2000, 2001, 2002, 3000
 _PACKED = {
     ca.OP_ADD: "({0} + {1})",
     ca.OP_SUB: "({0} - {1})",
@@ -35,9 +36,10 @@ _PACKED = {
     PLUS_PRODUCT: "column_fused({0}, {1}, {2})",
     LESS_PRODUCT: "column_less({0}, {1}, {2})",
 }
-FORMS = {WIDE + operation: form for operation, form in _PACKED.items()}
+FORMS = {_WIDE + operation: form for operation, form in _PACKED.items()}
 FORMS |= {_GATHER: "column({0}, {1}, {2}, {3})", _SPREAD: "column_of({0})", _LOAD: "column_at(&{0})"}
-FORMS |= {_FIRST_LANE - lane: f"LANE({{0}}, {lane})" for lane in range(LANES)}
+COLUMN_OPERATIONS = frozenset(FORMS)
+FORMS |= {_FIRST_LANE + lane: f"LANE({{0}}, {lane})" for lane in range(LANES)}
 _LEAVES = ca.OP_INPUT, ca.OP_CONST
 
 Pack = tuple[int, ...]  # a node for each lane, or a single node that is not packed
@@ -55,18 +57,18 @@ def in_lanes(graph: Graph, kinds: Kinds) -> Graph:
         """The operation that gives a pack or a single node, and its operands."""
         first = nodes[pack[0]]
         if len(pack) == 1 and pack[0] in packs:
-            return _FIRST_LANE - packs[pack[0]].index(pack[0]), [packs[pack[0]]]
+            return _FIRST_LANE + packs[pack[0]].index(pack[0]), [packs[pack[0]]]
         if len(pack) == 1:
             return first.operation, [] if first.operation in _LEAVES else [(operand,) for operand in first.operands]
         if packs.get(pack[0]) == pack:
-            return WIDE + first.operation, _operands(nodes, pack)
+            return _WIDE + first.operation, _operands(nodes, pack)
         if len(set(pack)) == 1:
             return _SPREAD, [pack[:1]]
         if _are_adjacent_inputs([nodes[index] for index in pack]):
             return _LOAD, [pack[:1]]
         return _GATHER, [(index,) for index in pack]
 
-    waiting: list[Pack] = [(index,) for result in results for index in result][::-1]
+    waiting: list[Pack] = [(index,) for result in reversed(results) for index in reversed(result)]
     while waiting:
         pack = waiting.pop()
         if pack in places:

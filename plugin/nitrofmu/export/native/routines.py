@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from nitrofmu.export.native import lanes
 from nitrofmu.solver.printing import LESS_PRODUCT, PLUS_PRODUCT, Dialect, statements
 
 _PIECE_CHARACTERS = 6000
-_TEMPORARY = re.compile(r"\b[uw]\d+\b")  # a Column, or a number
+_TEMPORARY = re.compile(r"\b[uw]\d+\b")
 
 
 def c_number(value: float) -> str:
@@ -45,9 +45,10 @@ _C = Dialect(
         ca.OP_IF_ELSE_ZERO: "({0} != 0.0 ? {1} : 0.0)",
     },
     c_number,
+    lanes.COLUMN_OPERATIONS,
 )
 _PRODUCTS = {LESS_PRODUCT: "LESS_PRODUCT({0}, {1}, {2})", PLUS_PRODUCT: "PLUS_PRODUCT({0}, {1}, {2})"}
-_QUICK_C = Dialect({**_C.forms, **_PRODUCTS}, c_number, quick=True)
+_QUICK_C = replace(_C, forms={**_C.forms, **_PRODUCTS}, quick=True)
 
 
 @dataclass(frozen=True)
@@ -78,9 +79,14 @@ class CRoutine:
 
 
 def routine(
-    function: Any, arguments: str, results: Mapping[str, Sequence[int] | None], quick: bool = False, kinds: Mapping[str, str] | None = None
+    function: Any,
+    arguments: str,
+    results: Mapping[str, Sequence[int] | None],
+    quick: bool = False,
+    kinds: Mapping[str, str] | None = None,
 ) -> CRoutine:
     """`arguments` reads like "t x[] k[]". `results` names each array, and where its nonzeros go if not in turn.
+    Nonzeros that go to the same place must be equal.
 
     `quick` allows another rounding, so it is not for what decides an event. `kinds` names the elements, such as
     "x[3]", that like units have, which are then worked on in lanes.
@@ -136,7 +142,7 @@ def _bodies(pieces: list[list[tuple[str, str]]]) -> tuple[list[str], int]:
     for piece in pieces:
         own = {target for target, _ in piece}
         stored |= {text: target for target, text in piece if "[" in target and text in own}
-    slots: dict[str, str] = {}
+    slots: dict[str, int] = {}
     bodies, used = [], 0
     for piece in reversed(pieces):  # so that a piece knows what the later ones need
         own = {target for target, _ in piece}
@@ -147,14 +153,24 @@ def _bodies(pieces: list[list[tuple[str, str]]]) -> tuple[list[str], int]:
             if name in own or name in stored:
                 return name if name in own else stored[name]
             if name not in slots:
-                slots[name] = f"*(LooseColumn *)(work + {used})" if name[0] == "u" else f"work[{used}]"
-                used += lanes.LANES if name[0] == "u" else 1
-            return f"({slots[name]})" if name[0] == "u" else slots[name]
+                slots[name], used = used, used + (lanes.LANES if _is_column(name) else 1)
+            return f"column_at(work + {slots[name]})" if _is_column(name) else f"work[{slots[name]}]"
 
-        lines = []
-        for target, expression in piece:
-            declared = target if "[" in target else f"const {'Column' if target[0] == 'u' else 'double'} {target}"
-            handed_on = f"{slots[target]} = " if target in slots else ""
-            lines.append(f"    {declared} = {handed_on}{_TEMPORARY.sub(fetched, expression)};\n")
-        bodies.append("".join(lines))
+        bodies.append(
+            "".join(_line(target, _TEMPORARY.sub(fetched, text), slots.get(target)) for target, text in piece)
+        )
     return bodies[::-1], used
+
+
+def _line(target: str, expression: str, slot: int | None) -> str:
+    """`slot` is where in `work` the value is handed on, if it is."""
+    if "[" in target:
+        return f"    {target} = {expression};\n"
+    if _is_column(target):
+        handed_on = "" if slot is None else f" column_store(work + {slot}, {target});"
+        return f"    const Column {target} = {expression};{handed_on}\n"
+    return f"    const double {target} = {'' if slot is None else f'work[{slot}] = '}{expression};\n"
+
+
+def _is_column(temporary: str) -> bool:
+    return temporary.startswith("u")
