@@ -183,19 +183,20 @@ def tries(scenario: Any) -> int:
 
 
 def scaling(influent: str) -> Iterator[Row]:
-    runners, builds, steps = {}, {}, {}
-    for size in (1, 5), (1, 10), (1, 20), (1, 50), (10, 5):
+    sizes = (1, 5), (1, 10), (1, 20), (1, 50), (10, 5)
+    runners: dict[tuple[int, int], Runner] = {}
 
-        def build(size: tuple[int, int] = size) -> None:
-            runners[size] = Runner(load_scenario({"plant": plant_of(*size)}, influent=influent, days=7), "fused")
+    def build(size: tuple[int, int], turn: int) -> None:
+        plant = plant_of(*size) | {"description": f"Turn {turn}, which no cache has seen"}
+        runners[size] = Runner(load_scenario({"plant": plant}, influent=influent, days=7), "fused")
 
-        builds[size] = processor_seconds(build)
-        steps[size] = tries(runners[size].scenario)
     # They take turns, so that a slow spell of the machine falls on all.
-    rounds = [{size: stepping(runner) / steps[size] for size, runner in runners.items()} for _ in range(7)]
+    builds = [{size: processor_seconds(partial(build, size, turn)) for size in sizes} for turn in range(3)]
+    steps = {size: tries(runner.scenario) for size, runner in runners.items()}
+    rounds = [{size: stepping(runner) / steps[size] for size, runner in runners.items()} for _ in range(15)]
     for trains, tanks in list(runners)[1:]:
         size, most = (trains, tanks), trains * tanks / 5
-        step, built = statistics.median(each[size] / each[1, 5] for each in rounds), builds[size] / builds[1, 5]
+        step, built = (statistics.median(each[size] / each[1, 5] for each in turns) for turns in (rounds, builds))
         yield f"{trains} x {tanks} tanks against 5: a step's time", step, f"< {most:g}", step < most
         yield "  the build's time", built, f"< {most:g}", built < most
         yield "  the number of steps", steps[size] / steps[1, 5], "", None

@@ -1,7 +1,7 @@
 """The usual spellings of the quantities in a table."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 from nitrofmu.inputs.tables.cells import unaccented
 from nitrofmu.model.chemistry import MEASURES
@@ -33,6 +33,7 @@ _EFFLUENT = ("out", "eff", "effl", "effluent", "outlet")
 _SIDES = {"in": _INFLUENT, "influent": _INFLUENT, "out": _EFFLUENT, "effluent": _EFFLUENT}
 
 
+@lru_cache(maxsize=4096)  # each heading meets each spelling
 def folded(text: str) -> str:
     """`NH₄-N` and `nh4 n` are both `nh4n`."""
     return re.sub(r"[\W_]", "", unaccented(text))
