@@ -185,9 +185,11 @@ def tries(scenario: Any) -> int:
 def scaling(influent: str) -> Iterator[Row]:
     sizes = (1, 5), (1, 10), (1, 20), (1, 50), (10, 5)
     runners: dict[tuple[int, int], Runner] = {}
+    cache = Path(os.environ["NITROFMU_CACHE"])
 
     def build(size: tuple[int, int], turn: int) -> None:
-        plant = plant_of(*size) | {"description": f"Turn {turn}, which no cache has seen"}
+        os.environ["NITROFMU_CACHE"] = str(cache / f"turn{turn}")
+        plant = plant_of(*size) | {"description": f"Turn {turn}, so that it is not remembered"}
         runners[size] = Runner(load_scenario({"plant": plant}, influent=influent, days=7), "fused")
 
     # They take turns, so that a slow spell of the machine falls on all.

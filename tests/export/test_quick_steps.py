@@ -66,11 +66,29 @@ def test_tiles_solve_a_stiff_ring_and_keep_its_sum(monkeypatch, build, dearest, 
     monkeypatch.setattr(factorisation, "_DEAREST_PRINTED", [dearest])
     monkeypatch.setattr(factorisation, "_FEWEST_TILE_PRODUCTS", 1)
     block, names, matrix = stiff_ring([1, 7, 4, 10, 5, 9], seed)
-    assert factorisation.factorisation(System(block)).sizes["N_GROUPS"] > 3
+    assert "model_recipes" in c_sources(VariableTable(System(block)), 2, exported=False)["model.c"]
     start = np.arange(len(names))
     end = after(block, 0.01, names)
     assert end == pytest.approx(expm(matrix * 0.01) @ start, rel=1e-6, abs=1e-6)
     assert end.sum() == pytest.approx(start.sum(), rel=1e-12)
+
+
+@needs_lanes
+@pytest.mark.parametrize("count", [4, 6])
+def test_like_trains_are_factorised_in_lanes(count):
+    """Each train has the same pipes, and its own speed."""
+    _, own, matrix = stiff_ring([5, 6, 4], 3)
+    block, names, exact = Block("trains", "Like trains"), [], []
+    for train in range(count):
+        speed, start = block.parameter(f"train{train}.speed", 1.0 + train, "1", "Speed"), np.arange(15.0) + train
+        names += [f"train{train}_{name}" for name in own]
+        x = column(block.state(name, value, "1", "Content") for name, value in zip(names[-15:], start, strict=True))
+        for name, slope in zip(names[-15:], entries(speed * (ca.sparsify(ca.DM(matrix)) @ x)), strict=True):
+            block.set_derivative(name, slope)
+        exact += [*expm(matrix * (1 + train) * 0.002) @ start]
+    assert after(block, 0.002, names) == pytest.approx(exact, rel=1e-6, abs=1e-6)
+    printed = c_sources(VariableTable(System(block)), 2, exported=False, in_lanes=True)
+    assert "COLUMN_AT(lu[" in "".join(printed.values())
 
 
 def test_tiles_recover_from_a_step_that_gives_no_finite_number(monkeypatch):

@@ -10,7 +10,7 @@ import casadi as ca
 import numpy as np
 
 from nitrofmu.model.block import column
-from nitrofmu.solver.printing import LESS_PRODUCT, PLUS_PRODUCT, Dialect, statements
+from nitrofmu.solver.printing import LESS_PRODUCT, PLUS_PRODUCT, Dialect, graph_of, statements
 from nitrofmu.solver.rosenbrock import rodas_step
 from nitrofmu.solver.stepper import FIRST_STEP, Stepper
 from nitrofmu.solver.system import System
@@ -129,7 +129,8 @@ def _python_function(function: Any) -> list[str]:
         [letter] if i < scalars else [f"{letter}{j}" for j in range(function.nnz_in(i))]
         for i, letter in enumerate(letters)
     ]
-    assignments, results = statements(function, _QUICK_PYTHON if function.name() == "step" else _PYTHON, names)
+    dialect = _QUICK_PYTHON if function.name() == "step" else _PYTHON
+    assignments, results = statements(graph_of(function, dialect), dialect, names)
     returned = ", ".join(f"[{', '.join(result)}]" for result in results)
     lines, body = _with_few_names([*assignments, ("", returned)]), []
     needed = set(_ENTRY.findall("\n".join(lines)))

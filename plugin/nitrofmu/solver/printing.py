@@ -103,18 +103,16 @@ def _quickened(nodes: list[Node], results: list[list[int]]) -> Graph:
     return quick, [[place[node] for node in result] for result in results]
 
 
-def statements(
-    function: Any, dialect: Dialect, arguments: Sequence[Sequence[str]], rewrite: Callable[[Graph], Graph] | None = None
-) -> tuple[list[tuple[str, str]], list[list[str]]]:
-    """(name, expression) pairs in order, then each result's expressions. What is used once is written in place.
+def graph_of(function: Any, dialect: Dialect) -> Graph:
+    graph = read_tape(function)
+    return _quickened(*graph) if dialect.quick else graph
 
-    `rewrite` may turn the function's graph into another with the same results.
-    """
-    nodes, results = read_tape(function)
-    if dialect.quick:
-        nodes, results = _quickened(nodes, results)
-    if rewrite is not None:
-        nodes, results = rewrite((nodes, results))
+
+def statements(
+    graph: Graph, dialect: Dialect, arguments: Sequence[Sequence[str]]
+) -> tuple[list[tuple[str, str]], list[list[str]]]:
+    """(name, expression) pairs in order, then each result's expressions. What is used once is written in place."""
+    nodes, results = graph
     forms = _COMMON | dict(dialect.forms)
     uses = Counter(node for result in results for node in result)
     for node in nodes:

@@ -10,7 +10,7 @@ from typing import Any
 import casadi as ca
 
 from nitrofmu.model.block import TIME, column
-from nitrofmu.solver.factors import linear_algebra, once_each
+from nitrofmu.solver.factors import linear_algebra
 from nitrofmu.solver.printing import read_tape
 from nitrofmu.solver.stepper import MOST_AVERAGED, NEVER
 from nitrofmu.solver.system import System
@@ -45,7 +45,7 @@ def _any_step(system: System, h: Any, k: Any) -> tuple[Any, Any, Any]:
     *both, jacobian, sums_jacobian = system.linearise(TIME, system.x, k)
     (x, sums), (first, first_sums), (by_time, sums_by_time) = (_split(part, count) for part in (system.x, *both))
     factor, solve = linear_algebra(system)
-    factors = factor(2 * inverse, once_each(jacobian.nonzeros(), system.distinct_entries))
+    factors = factor(2 * inverse, column(jacobian.nonzeros()))
 
     def slopes(point: Any) -> Any:
         return _split(system.prepared_rhs(TIME + h, ca.vertcat(point, sums), k), count)

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, MutableMapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import casadi as ca
@@ -14,6 +15,13 @@ Matrix = MutableMapping[Place, Any]
 # Seven times as quick as the operators, which first try every type that CasADi knows.
 _times, _plus, _minus = (partial(ca.SX.binary, operation) for operation in (ca.OP_MUL, ca.OP_ADD, ca.OP_SUB))
 _FILL_COST = 4  # in products: each of a step's four solves reads an entry
+
+
+def feedback_loops(size: int, places: Sequence[Place]) -> list[list[int]]:
+    """The states in groups, within which each acts on every other in the end."""
+    pattern = ca.Sparsity.triplet(size, size, [i for i, _ in places], [j for _, j in places])
+    _, ordered, starts = (pattern + ca.Sparsity.diag(size)).scc()
+    return [ordered[begin:end] for begin, end in pairwise(starts)]
 
 
 @dataclass(frozen=True)

@@ -106,9 +106,10 @@ class System:
         return list(zip(*self.linearise.sparsity_out(2).get_triplet(), strict=True))
 
     @cached_property
-    def distinct_entries(self) -> list[int]:
-        """For each of those nonzeros, a number that equal ones share."""
-        return numbered(self._hoisted[3].nonzeros())
+    def first_equal(self) -> list[int]:
+        """For each of those nonzeros, the first that has the same expression."""
+        firsts: dict[int, int] = {}
+        return [firsts.setdefault(term.element_hash(), n) for n, term in enumerate(self._hoisted[3].nonzeros())]
 
     @cached_property
     def longest_step(self) -> float:
@@ -151,12 +152,6 @@ class System:
             ca.Function("linearise", [TIME, self.x, k], results),
             results[2],
         )
-
-
-def numbered(terms: list[Any]) -> list[int]:
-    """Numbers from 0, in turn, of which equal expressions share one."""
-    numbers: dict[int, int] = {}
-    return [numbers.setdefault(term.element_hash(), len(numbers)) for term in terms]
 
 
 def _symbols(variables: list[Variable]) -> Any:

@@ -2,11 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
 
-import casadi as ca
-
-from nitrofmu.solver.sparse import Elimination, Place
+from nitrofmu.solver.sparse import Elimination, Place, feedback_loops
 
 SIDE, AREA = 4, 16
 
@@ -66,9 +63,7 @@ class Tiling:
 
 def _groups(names: Sequence[str], places: Sequence[Place]) -> list[list[int]]:
     """Each has states of one vessel or layer. Those in a large feedback loop go together, apart from inert ones."""
-    pattern = ca.Sparsity.triplet(len(names), len(names), [i for i, _ in places], [j for _, j in places])
-    _, ordered, starts = (pattern + ca.Sparsity.diag(len(names))).scc()
-    loop_size = {state: end - begin for begin, end in pairwise(starts) for state in ordered[begin:end]}
+    loop_size = {state: len(loop) for loop in feedback_loops(len(names), places) for state in loop}
     zones: dict[str, list[int]] = defaultdict(list)
     for state in sorted({i for i, _ in places}, key=lambda state: (-loop_size[state], state)):
         zones[names[state].rpartition(".")[0]].append(state)

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 
 import casadi as ca
 
-from nitrofmu.export.native.routines import CRoutine, routine
+from nitrofmu.export.native.lanes import LANES
+from nitrofmu.export.native.routines import CRoutine, Printer
 from nitrofmu.model.block import column, entries
 from nitrofmu.solver.factors import Factors, linear_algebra
-from nitrofmu.solver.sparse import Elimination
+from nitrofmu.solver.sparse import Elimination, Place, feedback_loops
 from nitrofmu.solver.system import System
 from nitrofmu.solver.tiles import AREA, SIDE, Tiling
 
@@ -28,11 +29,20 @@ class Factorisation:
     tables: dict[str, list[int]] = field(default_factory=dict)
 
 
-def factorisation(system: System) -> Factorisation:
+def factorisation(system: System, printer: Printer, in_lanes: bool) -> Factorisation:
     names, size = [state.name for state in system.dynamic], len(system.dynamic)
     ways = [Elimination(size, system.places, dearest) for dearest in _DEAREST_PRINTED]
     cheap, tiling = min(((way, Tiling(names, way.rest)) for way in ways), key=lambda pair: _instructions(*pair))
-    return _in_tiles(system, cheap, tiling) if tiling.products >= _FEWEST_TILE_PRODUCTS else _printed(system)
+    shrinks = LANES if in_lanes and _like_trains(names, system.places) >= LANES else 1
+    if tiling.products / shrinks < _FEWEST_TILE_PRODUCTS:
+        return _printed(system, printer)
+    return _in_tiles(system, cheap, tiling, printer)
+
+
+def _like_trains(names: list[str], places: list[Place]) -> int:
+    """How many feedback loops have the same states as the largest. Their LU is printed once for all the lanes."""
+    loops = [sorted(names[i].rpartition(".")[2] for i in loop) for loop in feedback_loops(len(names), places)]
+    return loops.count(max(loops, key=len, default=[]))
 
 
 def _instructions(cheap: Elimination, tiling: Tiling) -> int:
@@ -40,13 +50,16 @@ def _instructions(cheap: Elimination, tiling: Tiling) -> int:
     return 12 * len(cheap.places()) + 45 * tiling.products + 90 * len(tiling.tiles) + 90 * len(tiling.members)
 
 
-def _printed(system: System) -> Factorisation:
+def _printed(system: System, printer: Printer) -> Factorisation:
     factor, solve = linear_algebra(system)
-    routines = [routine(factor, _GIVEN, {"lu": None}, quick=True), routine(solve, "lu[] b[]", {"y": None}, quick=True)]
-    return Factorisation(routines, {"N_FACTORS": factor.nnz_out(0), "N_GROUPS": 0})
+    routines = [
+        printer.routine(factor, _GIVEN, {"lu": None}, quick=True),
+        printer.routine(solve, "lu[] b[]", {"y": None}, quick=True),
+    ]
+    return Factorisation(routines, {"N_GROUPS": 0})
 
 
-def _in_tiles(system: System, cheap: Elimination, tiling: Tiling) -> Factorisation:
+def _in_tiles(system: System, cheap: Elimination, tiling: Tiling, printer: Printer) -> Factorisation:
     factors, size = Factors(system, cheap), len(system.dynamic)
     # Halfway through a solve, the tiles' states stand first. A spare lane has the equation -x = 0.
     order = [*tiling.members, *(pivot.index for pivot in cheap.pivots)]
@@ -58,17 +71,16 @@ def _in_tiles(system: System, cheap: Elimination, tiling: Tiling) -> Factorisati
     side, halfway = ca.SX.sym("b", size), ca.SX.sym("halfway", len(order))
     reduced, known = cheap.forward(factors.stored, entries(side)), entries(halfway)
     solution = cheap.backward(factors.stored, [known[slots[state]] for state in range(size)])
-    factor = ca.Function("factor", factors.given, [factors.distinct, column(rest.values())])
+    factor = ca.Function("factor", factors.given, [factors.kept, column(rest.values())])
     forward = ca.Function("forward", [factors.lu, side], [column(0.0 if i is None else reduced[i] for i in order)])
     backward = ca.Function("backward", [factors.lu, halfway], [column(solution)])
     return Factorisation(
         [
-            routine(factor, _GIVEN, {"lu": None, "rest": list(rest)}, quick=True),
-            routine(forward, "lu[] b[]", {"halfway": None}, quick=True),
-            routine(backward, "lu[] halfway[]", {"y": None}, quick=True),
+            printer.routine(factor, _GIVEN, {"lu": None, "rest": list(rest)}, quick=True),
+            printer.routine(forward, "lu[] b[]", {"halfway": None}, quick=True),
+            printer.routine(backward, "lu[] halfway[]", {"y": None}, quick=True),
         ],
         {
-            "N_FACTORS": factors.lu.numel(),
             "N_GROUPS": len(tiling.members) // SIDE,
             "N_REST": tiling.given_size,
             "N_IN_TILES": AREA * len(tiling.tiles),

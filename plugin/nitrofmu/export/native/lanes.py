@@ -37,7 +37,7 @@ _PACKED = {
     LESS_PRODUCT: "column_less({0}, {1}, {2})",
 }
 FORMS = {_WIDE + operation: form for operation, form in _PACKED.items()}
-FORMS |= {_GATHER: "column({0}, {1}, {2}, {3})", _SPREAD: "column_of({0})", _LOAD: "column_at(&{0})"}
+FORMS |= {_GATHER: "column({0}, {1}, {2}, {3})", _SPREAD: "column_of({0})", _LOAD: "COLUMN_AT({0})"}
 COLUMN_OPERATIONS = frozenset(FORMS)
 FORMS |= {_FIRST_LANE + lane: f"LANE({{0}}, {lane})" for lane in range(LANES)}
 _LEAVES = ca.OP_INPUT, ca.OP_CONST
@@ -80,6 +80,22 @@ def in_lanes(graph: Graph, kinds: Kinds) -> Graph:
         places[pack] = len(written)
         written.append(Node(operation, [places[operand] for operand in operands]) if operands else nodes[pack[0]])
     return written, [[places[index,] for index in result] for result in results]
+
+
+def laid_out(nodes: list[Node], result: list[int]) -> tuple[dict[int, int], list[int], int]:
+    """A result that keeps its columns whole, and each value once.
+
+    Gives where in the array each node to be stored begins, where each nonzero then stands, and the array's size.
+    """
+    begins: dict[int, int] = {}
+    positions, size = [], 0
+    for index in result:
+        lane = nodes[index].operation - _FIRST_LANE
+        stored, width = (nodes[index].operands[0], LANES) if lane >= 0 else (index, 1)
+        if stored not in begins:
+            begins[stored], size = size, size + width
+        positions.append(begins[stored] + max(lane, 0))
+    return begins, positions, size
 
 
 def _packs(nodes: list[Node], kinds: Kinds) -> dict[int, Pack]:

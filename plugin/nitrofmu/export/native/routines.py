@@ -2,15 +2,16 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from itertools import chain
 from typing import Any
 
 import casadi as ca
 
 from nitrofmu.export.native import lanes
-from nitrofmu.solver.printing import LESS_PRODUCT, PLUS_PRODUCT, Dialect, statements
+from nitrofmu.solver.printing import LESS_PRODUCT, PLUS_PRODUCT, Dialect, Graph, Node, graph_of, statements
 
 _PIECE_CHARACTERS = 6000
 _TEMPORARY = re.compile(r"\b[uw]\d+\b")
@@ -78,36 +79,63 @@ class CRoutine:
         return f"{declared}{self.signature()} {{\n{calls}}}\n"
 
 
-def routine(
-    function: Any,
-    arguments: str,
-    results: Mapping[str, Sequence[int] | None],
-    quick: bool = False,
-    kinds: Mapping[str, str] | None = None,
-) -> CRoutine:
-    """`arguments` reads like "t x[] k[]". `results` names each array, and where its nonzeros go if not in turn.
-    Nonzeros that go to the same place must be equal.
+class Printer:
+    """Prints the routines of one FMU. One that fills an array of `shared` must come before those that read it.
 
-    `quick` allows another rounding, so it is not for what decides an event. `kinds` names the elements, such as
-    "x[3]", that like units have, which are then worked on in lanes.
+    The runtime only hands those arrays on, so their values may stand in any order. `sizes` are their lengths.
+    `kinds` gives, for each array that is to be worked on in lanes, a name for each element that like units share.
     """
-    names = arguments.split()
-    elements = [
-        [f"{name[:-2]}[{j}]" for j in range(function.nnz_in(i))] if name.endswith("[]") else [name]
-        for i, name in enumerate(names)
-    ]
-    inputs = {element: (i, j) for i, group in enumerate(elements) for j, element in enumerate(group)}
-    alike = {inputs[element]: kind for element, kind in (kinds or {}).items() if element in inputs}
-    packing = partial(lanes.in_lanes, kinds=alike) if alike else None
-    assignments, expressions = statements(function, _QUICK_C if quick else _C, elements, packing)
-    stores = {
-        f"{name}[{place}]": expression
-        for (name, places), group in zip(results.items(), expressions, strict=True)
-        for place, expression in zip(range(len(group)) if places is None else places, group, strict=True)
-    }
-    parameters = {name.removesuffix("[]"): "const double *restrict " if "[" in name else "double " for name in names}
-    parameters |= dict.fromkeys([*results, "work"], "double *restrict ")
-    return CRoutine(function.name(), parameters, *_bodies(_cut(_interleaved(assignments, list(stores.items())))))
+
+    def __init__(self, shared: Collection[str], kinds: Mapping[str, Sequence[str]]) -> None:
+        self._shared, self._kinds = shared, kinds
+        self._positions: dict[str, list[int]] = {}
+        self.sizes: dict[str, int] = {}
+
+    def routine(
+        self, function: Any, arguments: str, results: Mapping[str, Sequence[int] | None], quick: bool = False
+    ) -> CRoutine:
+        """`arguments` reads like "t x[] k[]". `results` names each array, and where its nonzeros go if not in turn.
+
+        `quick` allows another rounding, so it is not for what decides an event.
+        """
+        dialect, parameters = _QUICK_C if quick else _C, {}
+        elements = []
+        for i, argument in enumerate(arguments.split()):
+            name = argument.removesuffix("[]")
+            parameters[name] = "double " if name == argument else "const double *restrict "
+            size = self.sizes.get(name, function.nnz_in(i))
+            elements.append([name] if name == argument else [f"{name}[{j}]" for j in range(size)])
+        nodes, nonzeros = self._rewritten(graph_of(function, dialect), list(parameters))
+        stored = [self._stored(*named, nodes, own) for named, own in zip(results.items(), nonzeros, strict=True)]
+        assignments, expressions = statements((nodes, [list(own.values()) for own in stored]), dialect, elements)
+        stores = list(zip(chain(*stored), chain(*expressions), strict=True))
+        parameters |= dict.fromkeys([*results, "work"], "double *restrict ")
+        return CRoutine(function.name(), parameters, *_bodies(_cut(_interleaved(assignments, stores))))
+
+    def _rewritten(self, graph: Graph, arguments: list[str]) -> Graph:
+        """With each input read from where it stands, and like units in lanes."""
+
+        def placed(argument: int, element: int) -> tuple[int, int]:
+            positions = self._positions.get(arguments[argument])
+            return argument, positions[element] if positions else element
+
+        nodes = [Node(ca.OP_INPUT, placed(*own.operands)) if own.operation == ca.OP_INPUT else own for own in graph[0]]
+        kinds: dict[tuple[int, int], str] = {}
+        for name in (name for name in self._kinds if name in arguments):
+            counts, argument = Counter(self._kinds[name]), arguments.index(name)
+            alike = [(j, kind) for j, kind in enumerate(self._kinds[name]) if counts[kind] >= lanes.LANES]
+            kinds |= {placed(argument, j): f"{name} {kind}" for j, kind in alike}
+        return lanes.in_lanes((nodes, graph[1]), kinds) if kinds else (nodes, graph[1])
+
+    def _stored(self, name: str, places: Sequence[int] | None, nodes: list[Node], result: list[int]) -> dict[str, int]:
+        """The node for each place that this result is written to."""
+        if name not in self._shared:
+            return {f"{name}[{i}]": node for i, node in zip(places or range(len(result)), result, strict=True)}
+        begins, self._positions[name], self.sizes[name] = lanes.laid_out(nodes, result)
+        return {
+            f"COLUMN_AT({name}[{i}])" if nodes[node].operation in lanes.COLUMN_OPERATIONS else f"{name}[{i}]": node
+            for node, i in begins.items()
+        }
 
 
 def _interleaved(assignments: list[tuple[str, str]], stores: list[tuple[str, str]]) -> list[tuple[str, str]]:
@@ -142,7 +170,7 @@ def _bodies(pieces: list[list[tuple[str, str]]]) -> tuple[list[str], int]:
     for piece in pieces:
         own = {target for target, _ in piece}
         stored |= {text: target for target, text in piece if "[" in target and text in own}
-    slots: dict[str, int] = {}
+    slots: dict[str, str] = {}
     bodies, used = [], 0
     for piece in reversed(pieces):  # so that a piece knows what the later ones need
         own = {target for target, _ in piece}
@@ -150,26 +178,18 @@ def _bodies(pieces: list[list[tuple[str, str]]]) -> tuple[list[str], int]:
         def fetched(match: re.Match[str], own: set[str] = own) -> str:
             nonlocal used
             name = match[0]
-            if name in own or name in stored:
-                return name if name in own else stored[name]
-            if name not in slots:
-                slots[name], used = used, used + (lanes.LANES if _is_column(name) else 1)
-            return f"column_at(work + {slots[name]})" if _is_column(name) else f"work[{slots[name]}]"
+            if name not in own and name not in stored and name not in slots:
+                slots[name] = f"COLUMN_AT(work[{used}])" if _is_column(name) else f"work[{used}]"
+                used += lanes.LANES if _is_column(name) else 1
+            return name if name in own else stored.get(name) or slots[name]
 
-        bodies.append(
-            "".join(_line(target, _TEMPORARY.sub(fetched, text), slots.get(target)) for target, text in piece)
-        )
+        lines = []
+        for target, expression in piece:
+            declared = target if "[" in target else f"const {'Column' if _is_column(target) else 'double'} {target}"
+            handed_on = f"{slots[target]} = " if target in slots else ""
+            lines.append(f"    {declared} = {handed_on}{_TEMPORARY.sub(fetched, expression)};\n")
+        bodies.append("".join(lines))
     return bodies[::-1], used
-
-
-def _line(target: str, expression: str, slot: int | None) -> str:
-    """`slot` is where in `work` the value is handed on, if it is."""
-    if "[" in target:
-        return f"    {target} = {expression};\n"
-    if _is_column(target):
-        handed_on = "" if slot is None else f" column_store(work + {slot}, {target});"
-        return f"    const Column {target} = {expression};{handed_on}\n"
-    return f"    const double {target} = {'' if slot is None else f'work[{slot}] = '}{expression};\n"
 
 
 def _is_column(temporary: str) -> bool:

@@ -10,8 +10,9 @@ typedef double LooseColumn __attribute__((vector_size(32), aligned(8), may_alias
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define LANE(a, i) (a)[i]
 #define column(a, b, c, d) ((Column){a, b, c, d})
-#define column_at(from) (*(const LooseColumn *)(from))
-#define column_store(to, a) (*(LooseColumn *)(to) = (a))
+#define COLUMN_AT(first) (*(LooseColumn *)&(first))
+#define column_at(from) COLUMN_AT(*(from))
+#define column_store(to, a) (COLUMN_AT(*(to)) = (a))
 #define column_sum(a, b) ((a) + (b))
 #define column_times(a, b) ((a) * (b))
 #define column_plus(a, b, c) column_fused(a, b, column_of(c))
