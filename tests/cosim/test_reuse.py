@@ -1,5 +1,7 @@
 """What a process keeps from one run to the next, and steps taken many at a time, change no result."""
 
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -81,3 +83,10 @@ def test_stretches_give_what_single_steps_give(interval, tmp_path, monkeypatch):
     assert few < many / 4
     np.testing.assert_array_equal(quick.table.values, plain.table.values)
     assert quick.summary["effluent"] == plain.summary["effluent"]
+
+
+def test_a_fused_run_does_without_pythonfmu():
+    """Importing it would slow a short command for nothing."""
+    program = "import sys, nitrofmu; nitrofmu.run('batch-urea', engine='fused'); print('pythonfmu' in sys.modules)"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert done.stdout == "False\n"

@@ -94,7 +94,7 @@ class Instance:
             raise self._failure()
 
     def strider(self, inputs: Sequence[str], outputs: Sequence[str]) -> Stride:
-        """Takes many steps in one call. Only our native FMUs can, and they read only the block's own variables so."""
+        """Takes many steps in one call. Only our native FMUs can, and `outputs` must be the block's own variables."""
         assert set(outputs) <= self.table.system.block.variables.keys()
         written, read = (self._prepared(names)[0][1:3] for names in (inputs, outputs))
         call = self._calls.nitrofmuStretch

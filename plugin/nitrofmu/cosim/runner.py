@@ -131,7 +131,10 @@ class Runner:
         self.engine.close()
 
     def advance(self, until: float, on_row: Callable[[float], None] | None = None) -> None:
-        _with_room(self._advance, until, on_row)
+        if self.engine_name == "linked":
+            _with_room(self._advance, until, on_row)
+        else:
+            self._advance(until, on_row)
 
     def _advance(self, until: float, on_row: Callable[[float], None] | None) -> None:
         interval, step, read, add = self.scenario.interval, self.engine.step, self._read, self.record.add

@@ -21,7 +21,7 @@ from nitrofmu.plant.flowsheet import INFLUENT
 from nitrofmu.solver.stepper import FIRST_STEP
 
 _NOW = "now"
-# A kinetic FMU's end point is not kept, and the master checks it against the vessel's. So it may err by more.
+# On the tolerance of a kinetic FMU, whose solver then still errs by far less than the coupling does.
 _KINETIC_SLACK = 5.0
 
 

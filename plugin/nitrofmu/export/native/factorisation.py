@@ -1,6 +1,6 @@
-"""A step's LU in C. A small plant's is printed whole.
+"""A step's LU in C. A small plant's is printed whole, and so is that of like trains which can share the lanes.
 
-A large plant's would outgrow the processor's cache. So only its cheap pivots are printed, and `tiles.c` does the rest.
+Any other would outgrow the processor's cache. So only its cheap pivots are printed, and `tiles.c` does the rest.
 """
 
 from dataclasses import dataclass, field

@@ -18,7 +18,7 @@ typedef double LooseColumn __attribute__((vector_size(32), aligned(8), may_alias
 #define column_plus(a, b, c) column_fused(a, b, column_of(c))
 ALWAYS_INLINE Column column_of(double a) { return column(a, a, a, a); }
 
-/* a + b c and a - b c. Including immintrin.h for these would double the time to compile. */
+/* a + b c and a - b c. These do without immintrin.h, which is slow to compile. */
 #if !defined(__clang__)
 #define column_fused(a, b, c) __builtin_ia32_vfmaddpd256(b, c, a)
 #define column_less(a, b, c) __builtin_ia32_vfnmaddpd256(b, c, a)
