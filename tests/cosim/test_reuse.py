@@ -1,5 +1,6 @@
 """What a process keeps from one run to the next, and steps taken many at a time, change no result."""
 
+import os
 import subprocess
 import sys
 import threading
@@ -10,6 +11,7 @@ import pytest
 import nitrofmu
 from cosim.small_plants import needs_compiler
 from nitrofmu.cosim import runner
+from nitrofmu.inputs.tables import read_table
 from nitrofmu.plant.loading import load_scenario
 
 PLANT = """format: 1
@@ -90,3 +92,19 @@ def test_a_fused_run_does_without_pythonfmu():
     program = "import sys, nitrofmu; nitrofmu.run('batch-urea', engine='fused'); print('pythonfmu' in sys.modules)"
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     assert done.stdout == "False\n"
+
+
+def test_a_table_that_is_read_again_shows_a_change_to_its_file_or_options_and_no_other(tmp_path):
+    path, wanted = tmp_path / "flows.csv", {"Q": "m3/d"}
+    path.write_text("time [d],Q\n0,10\n1,20\n2,30\n")
+    first = read_table(path, wanted)
+    first.columns["Q"][:] = 0
+    first.notes.append("The caller's own.")
+    again = read_table(path, wanted)
+    assert again.columns["Q"].tolist() == [10, 20, 30]
+    assert "The caller's own." not in again.notes
+    assert read_table(path, wanted, {"units": {"Q": "m3/h"}}).columns["Q"] == pytest.approx([240, 480, 720])
+    before = path.stat()
+    path.write_text("time [d],Q\n0,10\n1,25\n2,30\n")
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert read_table(path, wanted).columns["Q"].tolist() == [10, 25, 30]

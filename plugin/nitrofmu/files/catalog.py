@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 
 from nitrofmu.files.errors import InputError, Location, suggest
@@ -17,7 +18,12 @@ COMPONENT_LIST = DATA / "fmus" / "components.yaml"
 
 
 def shipped(kind: str) -> dict[str, Path]:
-    paths = sorted((DATA / FOLDERS[kind]).glob("*.yaml"), key=lambda path: path.stem)
+    return dict(_listed(DATA / FOLDERS[kind]))
+
+
+@cache
+def _listed(folder: Path) -> dict[str, Path]:
+    paths = sorted(folder.glob("*.yaml"), key=lambda path: path.stem)
     return {path.stem: path for path in paths if path != COMPONENT_LIST}
 
 

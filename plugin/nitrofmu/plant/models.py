@@ -1,12 +1,11 @@
 """The kinetic models of a scenario: which, with which parameter sets, and whether they agree."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from nitrofmu.files import limits
 from nitrofmu.files.document import Document
@@ -70,7 +69,7 @@ def check_agreement(models: Sequence[Kinetics], location: Location | None, fills
                 if not {one, other} <= {model.name for model in deciding_models(models, name)}:
                     continue
                 first, second = contents[one][name], contents[other][name]
-                if not np.isclose(first, second, rtol=1e-12, atol=0):
+                if not math.isclose(first, second, rel_tol=1e-12):
                     problem = f"the {key} content of {name} is {first:g} in '{one}' but {second:g} in '{other}'"
                     raise InputError(
                         problem, location, "Give the parameter behind it, such as i_XB, one value in every model."

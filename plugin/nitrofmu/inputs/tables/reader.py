@@ -3,15 +3,21 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from nitrofmu.files import limits
 from nitrofmu.files.catalog import is_file, written_path
 from nitrofmu.files.errors import InputError, Location
+from nitrofmu.files.memo import Memo
 from nitrofmu.files.output import PathLike
+from nitrofmu.files.remote_files import actual
+from nitrofmu.files.text import read_bytes
 from nitrofmu.inputs.tables.cells import listed, shown
 from nitrofmu.inputs.tables.cleaning import check_names, cleaned
 from nitrofmu.inputs.tables.grid import read_grids
@@ -26,6 +32,8 @@ from nitrofmu.inputs.tables.vocabulary import EFFLUENT, place_of
 from nitrofmu.model.units import conversion
 
 _collected: ContextVar[list[Table] | None] = ContextVar("collected", default=None)
+# Reading even a short table takes as long as a fused run on it.
+_TABLES, _LARGEST_KEPT = Memo[Table](4), 2_000_000  # bytes
 
 
 def read_table(
@@ -58,7 +66,26 @@ def read_table(
     """
     options = table_options(options)
     matcher = Matcher({**wanted, **dict.fromkeys(labels)}, timed, options, spellings or {})
-    notes: list[str] = []
+    read = partial(_read, path, wanted, matcher, repeats, usual_sheet, nonnegative)
+    if options.join or not is_file(Path(path)) or actual(Path(path)).stat().st_size > _LARGEST_KEPT:
+        table = read()
+    else:
+        request = repr((str(path), wanted, options, timed, labels, repeats, usual_sheet, nonnegative, spellings))
+        table = _copied(_TABLES.get((request, read_bytes(Path(path), limits.TABLE_BYTES)), read))
+    if (tables := _collected.get()) is not None:
+        tables.append(table)
+    return table
+
+
+def _read(
+    path: PathLike,
+    wanted: Mapping[str, str],
+    matcher: Matcher,
+    repeats: bool,
+    usual_sheet: str,
+    nonnegative: Collection[str],
+) -> Table:
+    options, notes = matcher.options, list[str]()
     paths = [Path(path), *(_beside(Path(path), name) for name in options.join)]
     layouts = [layout for one in paths for layout in _layouts(one, matcher, usual_sheet, notes)]
     if len(layouts) == 1:
@@ -66,7 +93,7 @@ def read_table(
     else:
         table = _joined(layouts, matcher, str(path))
     table = replace(table, notes=notes + table.notes)
-    if timed:
+    if matcher.timed:
         table = one_row_for_each_time(table, options.repeated, repeats)
         table = table if repeats and table.start is None else with_missing_rows(table)
     check_names(table, options, matcher.name_of)
@@ -74,9 +101,12 @@ def read_table(
     for name in sorted(table.columns, key=loads.__contains__):
         table = _as_concentration(table, name, wanted[name]) if name in loads else table
         table = cleaned(table, name, options, matcher.name_of, nonnegative)
-    if (tables := _collected.get()) is not None:
-        tables.append(table)
     return table
+
+
+def _copied(table: Table) -> Table:
+    """For a caller to change as it likes. What never changes is shared."""
+    return deepcopy(table, {id(part): part for part in (table.locate, table.origin)})
 
 
 @contextmanager
