@@ -17,6 +17,7 @@ from nitrofmu.solver.tiles import AREA, SIDE, Tiling
 
 _DEAREST_PRINTED = 50, 80  # a pivot's cost, as `Elimination` counts it. Either may leave the fuller tiles
 _FEWEST_TILE_PRODUCTS = 500  # about where tiles become the quicker
+_LOOP_PACE = 1.55  # how many instructions of a loop take as long as one of straight-line code
 _GIVEN = "diagonal jacobian[]"
 
 
@@ -33,10 +34,19 @@ def factorisation(system: System, printer: Printer, in_lanes: bool) -> Factorisa
     names, size = [state.name for state in system.dynamic], len(system.dynamic)
     ways = [Elimination(size, system.places, dearest) for dearest in _DEAREST_PRINTED]
     cheap, tiling = min(((way, Tiling(names, way.rest)) for way in ways), key=lambda pair: _instructions(*pair))
-    shrinks = LANES if in_lanes and _like_trains(names, system.places) >= LANES else 1
-    if tiling.products / shrinks < _FEWEST_TILE_PRODUCTS:
-        return _printed(system, printer)
-    return _in_tiles(system, cheap, tiling, printer)
+    fewest = _FEWEST_TILE_PRODUCTS
+    if in_lanes and _like_trains(names, system.places) >= LANES:
+        fewest *= LANES
+    elif in_lanes and fewest // 2 <= tiling.products < fewest and _tiles_keep_up(system, cheap, tiling):
+        fewest //= 2  # as they compile in half the time
+    return _printed(system, printer) if tiling.products < fewest else _in_tiles(system, cheap, tiling, printer)
+
+
+def _tiles_keep_up(system: System, cheap: Elimination, tiling: Tiling) -> bool:
+    """Whether they run as quickly as the printed LU, which half-empty tiles do not."""
+    whole = Elimination(len(system.dynamic), system.places)
+    printed = 7 * len(whole.places()) + 2 * sum(len(pivot.below) * len(pivot.right) for pivot in whole.pivots)
+    return _instructions(cheap, tiling) <= _LOOP_PACE * printed
 
 
 def _like_trains(names: list[str], places: list[Place]) -> int:
